@@ -1,0 +1,1 @@
+"""Re-derive and check published epidemic models."""
