@@ -1,0 +1,102 @@
+"""Recognise a fixed-step run that went unstable although its numbers stayed finite.
+
+Two tests share the work. Linearising finds a mode that the scheme amplifies and the equation does not. It misses
+an instability that a nonlinearity has capped, which shows instead as steps that keep overshooting.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from epiaudit._errors import SolverError
+from epiaudit.solvers._problem import Array, Problem
+from epiaudit.solvers._schemes import Run, Scheme
+
+SAMPLES = 24  # points of the run at which it is linearised
+GROWTH_RATES = 2.0 ** -np.arange(11)  # per step, as logarithms
+OVERSHOOTS = 4  # in a row
+VISIBLE = 1e-3  # of a state's largest value
+
+
+def require_stable(problem: Problem, scheme: Scheme, run: Run) -> None:
+    times = run.times
+    onset = _overshooting(problem, run)
+    if onset is None:
+        onset = _spurious_growth(problem, scheme, run)
+    if onset is not None:
+        raise SolverError(
+            f"The scheme is unstable from about t = {times[onset]:.6g}: step={times[1] - times[0]:.6g} is too long "
+            'for the fastest rate in the equations. Try a shorter step, or method="auto".'
+        )
+
+
+def _overshooting(problem: Problem, run: Run) -> int | None:
+    """Return the first step of a series in which each move of a state provokes a reaction that undoes all of it."""
+    step = run.times[1] - run.times[0]
+    for index, order in enumerate(problem.orders):
+        state, rate = run.states[:, index], run.rates[:, index]
+        if run.predicted is None:
+            move, reaction = np.diff(state), (step / 2) ** order * np.diff(rate)
+        else:
+            move = state - run.predicted[0][:, index]
+            reaction = step**order / math.gamma(order + 2) * (rate - run.predicted[1][:, index])
+        overshoots = (reaction / move < -0.99) & (np.abs(move) > VISIBLE * np.abs(state).max())
+        found = np.flatnonzero(overshoots)
+        starts = found[: 1 - OVERSHOOTS][found[OVERSHOOTS - 1 :] - found[: 1 - OVERSHOOTS] == OVERSHOOTS - 1]
+        if starts.size:
+            return int(starts[0])
+    return None
+
+
+def _spurious_growth(problem: Problem, scheme: Scheme, run: Run) -> int | None:
+    """Return the step from which the scheme's own amplification of some mode adds up to more than a doubling."""
+    times, states, rates = run.times, run.states, run.rates
+    last = times.size - 1
+    samples = np.unique([*np.linspace(0, last, SAMPLES).astype(int), last - 1])
+    moving = np.flatnonzero(rates.any(axis=0))  # a state at rest has nothing to amplify
+    if not moving.size:
+        return None
+    orders = problem.orders[moving]
+    scale = (times[1] - times[0]) ** orders[:, None]
+    growth = np.zeros(samples.size)
+    for index, n in enumerate(samples):
+        size = np.maximum(np.abs(states[n]), np.abs(states[min(n + 1, last)]))
+        jacobian = problem.rhs.jacobian(float(times[n]), states[n], rates[n], size)
+        modes, shapes = np.linalg.eig(scale * jacobian[np.ix_(moving, moving)])
+        for mode, shape in zip(modes, shapes.T, strict=True):
+            # With mixed orders, a mode is judged by the order of the state that it moves most.
+            growth[index] = max(growth[index], _growth_rate(scheme, orders[np.abs(shape).argmax()], complex(mode)))
+    # Taking the lesser end of each interval ignores a lone sample on a kink or a switch.
+    total = np.cumsum(np.minimum(growth[:-1], growth[1:]) * np.diff(samples))
+    return int(samples[np.argmax(total > 0)]) if total[-1] > math.log(2) else None
+
+
+def _growth_rate(scheme: Scheme, order: float, z: complex) -> float:
+    """Bound from below the spurious growth per step on D^α y = λy, where z = h^α λ."""
+    angle = abs(np.angle(z))
+    if angle < order * math.pi / 2 * (1 - 1e-6):  # the true solution grows too: object only if no step can follow it
+        return 1.0 if abs(z) > 2 else 0.0
+    if abs(z) < 0.02 or (abs(z) < 0.5 and angle > 0.75 * math.pi):  # far inside every scheme's region of stability
+        return 0.0
+    bound = 0.0
+    for rate in GROWTH_RATES[::-1]:
+        # A mode that grows faster than e^rate is a zero of the characteristic function inside |ζ| = e^-rate.
+        b, *corrector = _generating_functions(scheme, order, rate)
+        characteristic = 1 - z * b
+        if corrector:
+            a, newest = corrector
+            characteristic = 1 - z * (a - newest) - z * z * newest * b
+        if abs(np.angle(np.roll(characteristic, 1) / characteristic).sum()) < math.pi:
+            break
+        bound = rate
+    return bound
+
+
+@lru_cache(maxsize=32)
+def _generating_functions(scheme: Scheme, order: float, rate: float) -> tuple[Array, ...]:
+    """Return Σ b_k ζ^k around the circle |ζ| = e^-rate and, for a corrector, Σ a_k ζ^k and a_0."""
+    terms = max(int(16 / rate), 256)
+    lagged = scheme(order, terms - 1).lagged
+    return (*fft.fft(lagged * np.exp(-rate * np.arange(terms))), *lagged[1:, 0])

@@ -1,0 +1,125 @@
+"""What every method is given, and what it returns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from epiaudit._errors import SolverError
+
+Array = NDArray[np.float64]
+Function = Callable[[float, Any], Any]
+
+EPSILON = float(np.finfo(float).eps)
+TINY = 1e-290  # keeps a zero tolerance out of denominators
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The result of `solve_caputo`. A run that fails raises an error, so there is no status to check.
+
+    Attributes
+    ----------
+    t : array of shape (times,)
+    y : array of shape (states, times)
+    nfev : int
+        The number of states at which ``fun`` was evaluated, discarded work included.
+    nsteps : int
+        The number of steps in the run that produced ``y``.
+    """
+
+    t: Array
+    y: Array
+    nfev: int
+    nsteps: int
+
+
+class RightHandSide:
+    """The caller's ``fun`` and ``jac``, counted. Outside their domain they give NaN, so a method can back off."""
+
+    def __init__(self, fun: Function, jac: Function | None, vectorized: bool) -> None:
+        self.at: Function = (lambda t, y: np.ravel(fun(t, y[:, None]))) if vectorized else fun
+        self.evaluations = 0
+        self._columns = fun if vectorized else None
+        self._jac = jac
+
+    def along(self, times: list[float], states: Array) -> Array:
+        """Evaluate at each time and the matching row of ``states``."""
+        self.evaluations += len(times)
+        rates, at = states.copy(), self.at
+        try:
+            for row, t in enumerate(times):
+                rates[row] = at(t, rates[row])
+        except (ArithmeticError, ValueError) as error:
+            if not is_out_of_domain(error):
+                raise
+            rates[:] = np.nan
+        return rates
+
+    def jacobian(self, t: float, y: Array, rate: Array, size: Array) -> Array:
+        """Return df/dy where f(t, y) = ``rate``. A state of typical magnitude ``size`` is nudged in proportion."""
+        nudge = np.copysign(EPSILON**0.5 * np.where(size > TINY, size, EPSILON**0.5), y)
+        try:
+            if self._jac is not None:
+                matrix = np.array(self._jac(t, y.copy()), dtype=float).reshape(y.size, y.size)
+            elif self._columns is not None:
+                self.evaluations += y.size
+                matrix = (np.asarray(self._columns(t, y[:, None] + np.diag(nudge))) - rate[:, None]) / nudge
+            else:
+                matrix = (self.along([t] * y.size, y + np.diag(nudge)) - rate).T / nudge
+        except (ArithmeticError, ValueError) as error:
+            if not is_out_of_domain(error):
+                raise
+            return np.zeros((y.size, y.size))
+        # The Jacobian only steers iterations, so an entry that does not exist can be left out.
+        return np.where(np.isfinite(matrix), matrix, 0.0)
+
+
+def is_out_of_domain(error: Exception) -> bool:
+    """Tell whether Python's own arithmetic raised ``error`` where NumPy's would give an infinity or NaN."""
+    return isinstance(error, ArithmeticError) or str(error).startswith(("math domain", "expected a "))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A checked initial-value problem. ``y0``, ``rate0`` = f(start, y0), ``orders`` and ``atol`` are per state."""
+
+    rhs: RightHandSide
+    start: float
+    end: float
+    y0: Array
+    rate0: Array
+    orders: Array
+    t_eval: Array | None
+    rtol: float
+    atol: Array
+    step: float | None
+    max_steps: int
+
+    @property
+    def span(self) -> float:
+        return self.end - self.start
+
+    def tolerance(self, y: Array) -> Array:
+        """Return the error allowed in ``y``, whose last axis runs over the states."""
+        return self.atol + self.rtol * np.abs(y) + TINY
+
+    def require_representable(self, y: Array) -> None:
+        """Refuse a tolerance so fine that two runs could agree to it through sharing their rounding errors."""
+        if (self.tolerance(y) < 40 * EPSILON * np.abs(y)).any():
+            raise SolverError("The tolerance is finer than floating-point numbers can deliver. Try rtol=1e-12 or more.")
+
+    def out_of_steps(self, t: float) -> SolverError:
+        return SolverError(
+            f"max_steps={self.max_steps} steps reached only t = {t:.6g} of {self.end:.6g}. "
+            "Raise max_steps, loosen rtol and atol, or check whether fun switches back and forth there."
+        )
+
+    def stalled(self, t: float, y: Array) -> SolverError:
+        return SolverError(
+            f"The tolerance cannot be met beyond t = {t:.6g}, where the largest state is {np.abs(y).max():.3g}. "
+            "The solution may blow up there, leave the domain of fun (NaN), or be too sensitive to follow. "
+            "Check the equations, end t_span earlier, or loosen rtol and atol."
+        )

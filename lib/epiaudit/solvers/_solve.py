@@ -1,0 +1,108 @@
+"""The one entry point: check the arguments and choose a method."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from epiaudit._errors import InputError
+from epiaudit.solvers import _arguments as arguments
+from epiaudit.solvers._adaptive import solve_adaptive
+from epiaudit.solvers._fixed_step import solve_fixed_step
+from epiaudit.solvers._ordinary import solve_ordinary
+from epiaudit.solvers._problem import Function, Problem, RightHandSide, Solution
+from epiaudit.solvers._progress import progress_line
+from epiaudit.solvers._schemes import SCHEMES
+
+
+def solve_caputo(
+    fun: Function,
+    t_span: ArrayLike,
+    y0: ArrayLike,
+    order: ArrayLike,
+    method: str = "auto",
+    t_eval: ArrayLike | None = None,
+    rtol: float = 1e-8,
+    atol: ArrayLike = 1e-10,
+    jac: Function | ArrayLike | None = None,
+    vectorized: bool = False,
+    *,
+    step: float | None = None,
+    max_steps: int | None = None,
+) -> Solution:
+    """Solve D^α y = fun(t, y) with y(start) = y0, where D^α is Caputo's derivative with its memory from ``start``.
+
+    Parameters
+    ----------
+    fun : callable
+        ``fun(t, y)`` returns one rate for each state. ``t`` is always a single float.
+    t_span : (start, end)
+    y0 : array of shape (states,)
+    order : float or array of shape (states,)
+        α, in (0, 1].
+    method : {"auto", "grunwald", "pece"}
+        ``auto`` chooses its steps and controls the global error. The others are the explicit Grünwald-Letnikov
+        and Adams-Bashforth-Moulton schemes, which take a fixed ``step`` and ignore the tolerances.
+    t_eval : array, optional
+        Increasing times at which to report the solution; by default the method's own. The fixed-step methods
+        interpolate linearly between their steps.
+    rtol, atol : float
+        ``auto`` keeps its estimate of the global error in each reported value below ``atol + rtol * abs(y)``.
+        ``atol`` may have one entry for each state.
+    jac : callable or matrix, optional
+        df/dy as ``jac(t, y)``; by default, finite differences.
+    vectorized : bool
+        As in SciPy: ``fun`` takes ``y`` of shape (states, k), all columns at one time ``t``, and returns that
+        shape. It speeds up only the finite-difference Jacobian, so it pays only with many states.
+    step : float, optional
+        The step of a fixed-step method, shortened if need be to divide the span. For ``auto``, the longest step.
+    max_steps : int, optional
+        The most steps in one run: by default 100,000 for ``auto`` and 2,000,000 for the others.
+
+    Returns
+    -------
+    Solution
+        With ``t`` of shape (times,) and ``y`` of shape (states, times).
+
+    Raises
+    ------
+    InputError
+        A ValueError: an argument cannot be used.
+    SolverError
+        A RuntimeError: a blow-up, a NaN, an unstable step, a tolerance that cannot be met, or too many steps.
+
+    Examples
+    --------
+    >>> solution = solve_caputo(lambda t, y: -y, (0, 1), [1.0], order=0.5)
+    >>> print(f"{solution.y[0, -1]:.7f}")
+    0.4275836
+    """
+    if method not in ("auto", *SCHEMES):
+        raise InputError(f"method must be one of auto, {', '.join(SCHEMES)}, not {method!r}.")
+    if not callable(fun):
+        raise InputError(f"fun must be a function of (t, y), not {fun!r}.")
+    if max_steps is None:
+        max_steps = 100_000 if method == "auto" else 2_000_000
+    start, end = arguments.check_span(t_span)
+    state = arguments.check_initial_state(y0)
+    relative, absolute = arguments.check_tolerances(rtol, atol, state.size)
+
+    # Trial states may overflow. Every method tests its numbers, so NumPy's warnings would add nothing.
+    with np.errstate(all="ignore"), progress_line() as progress:
+        rhs = RightHandSide(fun, arguments.check_jacobian(jac, start, state), vectorized)
+        problem = Problem(
+            rhs=rhs,
+            start=start,
+            end=end,
+            y0=state,
+            orders=arguments.check_orders(order, state.size),
+            t_eval=arguments.check_output_times(t_eval, start, end),
+            rtol=relative,
+            atol=absolute,
+            step=arguments.check_step(step),
+            max_steps=arguments.check_max_steps(max_steps),
+            rate0=arguments.initial_rate(rhs, start, state),
+        )
+        if method != "auto":
+            return solve_fixed_step(problem, SCHEMES[method], progress)
+        if (problem.orders == 1).all():
+            return solve_ordinary(problem, progress)
+        return solve_adaptive(problem, progress)
