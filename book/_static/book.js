@@ -1,0 +1,36 @@
+(() => {
+  // A link to something folded, such as a claim's evidence, unfolds it.
+  function reveal(hash) {
+    const target = document.getElementById(decodeURIComponent(hash.slice(1)));
+    let fold = target?.closest("details");
+    if (!fold) return;
+    for (; fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    target.scrollIntoView();
+  }
+
+  document.addEventListener("DOMContentLoaded", () => {
+    // The theme gives a scrolling box only to tables written in Markdown.
+    for (const table of document.querySelectorAll("article table:not(.pst-scrollable-table-container > table)")) {
+      const box = document.createElement("div");
+      box.className = "pst-scrollable-table-container";
+      table.replaceWith(box);
+      box.append(table);
+    }
+    reveal(location.hash);
+  });
+  // Typesetting moves everything below it, so the target is found again afterwards.
+  addEventListener("load", () => window.MathJax?.startup?.promise.then(() => reveal(location.hash)));
+  addEventListener("hashchange", () => reveal(location.hash));
+  document.addEventListener("click", (event) => {
+    if (event.target.closest("a")?.href === location.href) reveal(location.hash);
+  });
+
+  let opened = [];
+  addEventListener("beforeprint", () => {
+    opened = [...document.querySelectorAll("details.evidence:not([open])")];
+    for (const fold of opened) fold.open = true;
+  });
+  addEventListener("afterprint", () => {
+    for (const fold of opened) fold.open = false;
+  });
+})();

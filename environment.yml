@@ -1,0 +1,17 @@
+# The conda route, which Binder also takes. A test keeps it in step with pyproject.toml.
+name: epiaudit
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - matplotlib>=3.8
+  - mpmath>=1.3
+  - numpy>=1.26
+  - python-flint>=0.8
+  - pyyaml>=6
+  - scipy>=1.12
+  - sympy>=1.14
+  - jupyterlab
+  - pip>=25.1
+  - pip:
+      - -e .[book,sbml]

@@ -1,0 +1,85 @@
+"""The build, on a tiny book with the real settings."""
+
+import pytest
+from bs4 import BeautifulSoup
+
+CHAPTER = "book/papers/tiny.py"
+PAGE = "_build/html/book/papers/tiny.html"
+JUPYTER_BOOK = ("-c", "from jupyter_book.cli.main import main; main()", "build", ".")
+
+
+def test_front_door_leads_to_the_root_page(built):
+    assert "url=book/index.html" in built.read("_build/html/index.html")
+
+
+def test_each_figure_of_a_cell_keeps_its_own_alternative_text(built):
+    images = BeautifulSoup(built.read(PAGE), "html.parser").select("article img")
+    assert [image["alt"] for image in images] == ["A bar in orange", "A bar in blue"]
+
+
+def test_status_page_gives_run_times_and_versions(built):
+    rows = BeautifulSoup(built.read("_build/html/book/status.html"), "html.parser").select("article tbody tr")
+    table = dict([cell.text for cell in row("td")] for row in rows)
+    assert float(table["A tiny chapter"]) > 0
+    assert table["jupyter-book"].startswith("1.")
+
+
+def test_page_follows_the_paper_file_and_the_library(tiny):
+    """Through plain `jupyter-book build .`, which keeps Sphinx's record of what it has read."""
+
+    def build():
+        done = tiny.python(*JUPYTER_BOOK)
+        assert done.returncode == 0, done.stderr
+        return tiny.read(PAGE)
+
+    assert "is 0.5, and the library says: first edition" in build()
+    tiny.edit("data/papers/tiny.yml", "0.25", "0.75")
+    assert "is 1.5, and the library says: first edition" in build()
+    tiny.edit("lib/epiaudit/__init__.py", "first", "second")
+    assert "is 1.5, and the library says: second edition" in build()
+
+
+def test_chapter_runs_again_only_after_a_change(tiny):
+    assert "executed" in tiny.run("students")
+    assert "executed" not in tiny.run("students")
+    tiny.edit(CHAPTER, "factor = 2", "factor = 3")
+    assert "executed" in tiny.run("students")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("factor = 2", "factor = 1 / 0", "ZeroDivisionError"),
+        ("factor = 2", "import warnings; warnings.warn_explicit('old', DeprecationWarning, 'lib', 1)", "Warning: old"),
+        ("factor = 2", "import sys; factor = sys.stderr.write('grumble')", "wrote to stderr:\ngrumble"),
+    ],
+    ids=["error", "warning", "stderr"],
+)
+def test_broken_chapter_fails_the_build(tiny, old, new, message):
+    tiny.edit(CHAPTER, old, new)
+    done = tiny.python("-m", "tools.build")
+    assert done.returncode != 0
+    assert message in done.stderr
+
+
+def test_dead_link_and_undescribed_figure_fail_the_build(tiny):
+    tiny.edit(CHAPTER, "(#claim-rate)", "(#claim-absent)")
+    tiny.edit(CHAPTER, '"alt"', '"title"')
+    done = tiny.python("-m", "tools.build")
+    assert done.returncode != 0
+    assert "claim-absent" in done.stderr
+    assert "no alternative text" in done.stderr
+
+
+def test_broken_chapter_fails_plain_jupyter_book(tiny):
+    tiny.edit(CHAPTER, "factor = 2", "factor = 1 / 0")
+    done = tiny.python(*JUPYTER_BOOK)
+    assert done.returncode != 0
+    assert "ZeroDivisionError" in done.stderr
+
+
+def test_nbval_rejects_an_output_that_changes_between_runs(tiny):
+    tiny.edit(CHAPTER, "factor = 2", "import time; factor = time.time()")
+    done = tiny.python("-m", "tools.check")
+    assert done.returncode == 1
+    assert "mismatch 'text/markdown'" in done.stdout

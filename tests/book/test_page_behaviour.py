@@ -1,0 +1,33 @@
+"""What book.js and book.css do, on the tiny book."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tools.browser import open_unfolded, serve
+
+
+@pytest.fixture
+def address(built):
+    with serve(built.root / "_build/html") as url:
+        yield url
+
+
+def test_a_link_to_a_claim_opens_its_evidence(page, address):
+    evidence = page.locator("#claim-rate").get_by_text("Folded evidence")
+    page.goto(address + "book/index.html")
+    page.get_by_role("link", name="one claim").click()
+    expect(evidence).to_be_visible()
+    page.wait_for_load_state("networkidle")
+    page.locator("#claim-rate > summary").click()
+    expect(evidence).to_be_hidden()
+    page.get_by_role("link", name="the claim").click()
+    expect(evidence).to_be_visible()
+
+
+def test_wide_things_scroll_in_their_own_box_on_a_phone(page, address):
+    page.set_viewport_size({"width": 360, "height": 740})
+    open_unfolded(page, address + "book/papers/tiny.html")
+    for selector in ("span.math", "div.math > mjx-container", ".pst-scrollable-table-container"):
+        box = page.locator(f"#claim-rate {selector}")
+        assert box.evaluate("box => (box.scrollLeft = 100, box.scrollLeft)") == 100, selector
+        assert box.evaluate("box => box.getBoundingClientRect().right") <= 360, selector

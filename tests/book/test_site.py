@@ -1,0 +1,169 @@
+"""The real book in a browser. The `page` fixture also fails on console errors and outside requests."""
+
+import functools
+import json
+import random
+import re
+import subprocess
+import sys
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from bs4 import BeautifulSoup
+from playwright.sync_api import expect
+
+import epiaudit
+from tools.browser import open_unfolded, serve
+from tools.contents import ROOT, chapters, pages
+from tools.students import write_student_notebooks
+
+pytestmark = pytest.mark.site
+
+SITE = ROOT / "_build" / "html"
+PAGES = [page.with_suffix("").as_posix() for page in pages(ROOT)]
+CHAPTERS = [chapter.with_suffix("").as_posix() for chapter in chapters(ROOT)]
+PAPERS = [name for name in CHAPTERS if name.startswith("book/papers/")]
+
+UNTYPESET = re.compile(r"\\[A-Za-z]{2,}|\\[(\[]|\$|[_^]\{|\*\*\w[^*\n]*\*\*|\|\s*:?---|```|\]\([\w./#-]+\)")
+DEBRIS = re.compile(r" at 0x[0-9a-f]+|<[\w.]+ object>|<Figure size|<Axes|\bnp\.\w+\(|\w+Warning:|Traceback \(most")
+TEXT_WITHOUT = """selector => {
+    const article = document.querySelector("article").cloneNode(true);
+    for (const part of article.querySelectorAll(`script, style, mjx-container, ${selector}`)) part.remove();
+    return article.textContent;
+}"""
+# The theme clips what overflows, so the page's own scroll width would not show it.
+STICKING_OUT = """() => {
+    const scrolls = (box) => ["auto", "scroll"].includes(getComputedStyle(box).overflowX);
+    const boxed = (part) => !part.matches("article") && (scrolls(part) || boxed(part.parentElement));
+    return [...document.querySelectorAll("article *:not(mjx-container *, svg svg *)")]
+        .filter((part) => part.getBoundingClientRect().right > innerWidth + 1 && !boxed(part.parentElement))
+        .map((part) => part.outerHTML.slice(0, 150));
+}"""
+
+
+@pytest.fixture(scope="module")
+def address():
+    assert (SITE / "index.html").exists(), "Build the site first: `make book`."
+    with serve(SITE) as url:
+        yield url
+
+
+@functools.cache
+def parsed(path):
+    return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+def excerpts(pattern, text):
+    return [text[max(0, match.start() - 40) : match.end() + 40] for match in pattern.finditer(text)]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_reads_cleanly_on_a_desktop_and_a_phone(page, address, name):
+    open_unfolded(page, f"{address}{name}.html")
+    assert page.locator("mjx-merror").evaluate_all("all => all.map((error) => error.dataset.mjxError)") == []
+    assert page.locator("article .math:not(:has(mjx-container))").all_text_contents() == []
+    assert excerpts(UNTYPESET, page.evaluate(TEXT_WITHOUT, "pre, code")) == []
+    assert excerpts(DEBRIS, page.evaluate(TEXT_WITHOUT, ".cell_input")) == []
+    assert page.locator("article .stderr, article .traceback").all_text_contents() == []
+    for alt, width in page.locator("article img").evaluate_all("all => all.map((i) => [i.alt, i.naturalWidth])"):
+        assert width > 0, f"an image did not load: {alt}"
+        assert " " in alt.strip(), f"an image has no description: {alt!r}"  # Sphinx falls back on the file's name
+
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert page.evaluate(STICKING_OUT) == []
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_links_and_anchors_resolve(name):
+    here = SITE / f"{name}.html"
+    dead = []
+    for link in parsed(here).select("a[href]"):
+        url = urlsplit(link["href"])
+        if url.scheme:
+            continue
+        target = (here.parent / unquote(url.path)).resolve() if url.path else here
+        found = target.is_file() and target.is_relative_to(SITE)
+        if not found or (url.fragment and not parsed(target).find(id=unquote(url.fragment))):
+            dead.append(link["href"])
+    assert dead == []
+
+
+def test_search_finds_matignon(page, address):
+    page.goto(address)
+    page.wait_for_url(f"**/{PAGES[0]}.html")
+    page.locator(".search-button__button:visible").first.click()
+    page.keyboard.type("Matignon")
+    page.keyboard.press("Enter")
+    page.locator("ul.search li a").first.click()
+    expect(page.locator("article.bd-article")).to_contain_text("Matignon")
+
+
+def test_ledger_filters(page, address):
+    open_unfolded(page, f"{address}book/ledger.html")
+    rows = "table.ledger tbody tr[data-paper][data-verdict]"
+
+    def shown():
+        return page.locator(f"{rows}:visible").evaluate_all(
+            "all => all.map((r) => [r.dataset.paper, r.dataset.verdict])"
+        )
+
+    everything = shown()
+    assert {paper for paper, _ in everything} >= {Path(name).name for name in PAPERS}
+    for paper, verdict in sorted(set(map(tuple, everything))):
+        page.select_option("#ledger-verdict", index=0)
+        page.select_option("#ledger-paper", paper)
+        assert shown() == [row for row in everything if row[0] == paper]
+        page.select_option("#ledger-verdict", verdict)
+        assert shown() == [row for row in everything if row == [paper, verdict]]
+        page.select_option("#ledger-paper", index=0)
+        assert shown() == [row for row in everything if row[1] == verdict]
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_calculator_agrees_with_python(page, address, name):
+    formula = epiaudit.load(ROOT / "data" / "papers" / f"{Path(name).name}.yml").model.r0()
+    symbols = {str(symbol): symbol for symbol in formula.free_symbols}
+    open_unfolded(page, f"{address}{name}.html")
+    calculator = page.locator(".epiaudit-calculator").first
+    fields = calculator.locator("input").evaluate_all("all => all.map((input) => input.name)")
+    assert sorted(fields) == sorted(symbols)
+    generator = random.Random(0)
+    for _ in range(3):
+        values = {field: round(generator.uniform(0.05, 0.45), 4) for field in fields}
+        for field, value in values.items():
+            calculator.locator(f"input[name='{field}']").fill(str(value))
+        expected = float(formula.subs({symbols[field]: value for field, value in values.items()}))
+        assert float(calculator.get_by_role("status").get_attribute("data-value")) == pytest.approx(expected, rel=1e-9)
+
+
+def test_sliders_work_by_keyboard(page, address):
+    names = [name for name in CHAPTERS if parsed(SITE / f"{name}.html").select(".epiaudit-slider")]
+    assert names
+    for name in names:
+        open_unfolded(page, f"{address}{name}.html")
+        for widget in page.locator(".epiaudit-slider").all():
+            orders = widget.locator("g[data-order]").evaluate_all("all => all.map((run) => run.dataset.order)")
+            for key, order in [("End", orders[-1]), ("Home", orders[0]), ("ArrowRight", orders[1])]:
+                widget.get_by_role("slider").press(key)
+                expect(widget.locator("g[data-order]:visible")).to_have_attribute("data-order", order)
+                expect(widget.get_by_role("status")).to_contain_text(f"Order {order}.")
+
+
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_download_reads_plainly_and_runs_outside_the_checkout(name, run_elsewhere):
+    here = SITE / f"{name}.html"
+    notebook = here.parent / parsed(here).select_one("a.btn-download-notebook-button")["href"]
+    cells = json.loads(notebook.read_text("utf-8"))["cells"]
+    prose = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    assert excerpts(re.compile(r"(```|:::)\{|\{\w+\}`|\]\((?!https?:)[\w./-]*(\.py|\.md|#)"), prose) == []
+    assert "'stderr'" not in run_elsewhere(notebook)
+
+
+def test_student_notebooks_use_no_name_that_only_a_solution_defines():
+    notebooks = list(write_student_notebooks(ROOT).rglob("*.ipynb"))
+    assert len(notebooks) == len(CHAPTERS)
+    command = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select=F821", *notebooks]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout

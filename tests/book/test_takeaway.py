@@ -1,0 +1,88 @@
+"""Downloaded notebooks, student notebooks and the PDF."""
+
+from pathlib import Path
+
+import nbformat
+import pypdf
+import pytest
+
+from tools.plain_markdown import linker, plain_markdown
+from tools.takeaway import write_standalone
+
+DOWNLOAD = "_build/html/_sources/book/papers/tiny.ipynb"
+CHAPTER = Path("book/papers/tiny.py")
+
+
+def test_download_runs_elsewhere_and_keeps_an_edited_paper_file(built, run_elsewhere, tmp_path):
+    assert "The scaled rate is 0.5," in run_elsewhere(built.root / DOWNLOAD)
+    written = tmp_path / "elsewhere/data/papers/tiny.yml"
+    assert written.read_text() == built.read("data/papers/tiny.yml")
+    written.write_text("rate: 4")
+    assert "The scaled rate is 8," in run_elsewhere(built.root / DOWNLOAD)
+
+
+def test_students_get_the_exercise_without_its_solution(built):
+    built.run("students")
+    student, full = built.read("_build/students/papers/tiny.ipynb"), built.read(DOWNLOAD)
+    for part in ("**Solution to Exercise 1**", "4000 * rate", "The secret is 1000"):
+        assert part in full
+        assert part not in student
+    for part in ("**Exercise 1 (Doubling)**", "The scaled rate is 0.5", "The chapter goes on."):
+        assert part in student
+
+
+@pytest.mark.usefixtures("needs_browser")
+def test_pdf_is_unfolded_typeset_and_unclipped(tiny):
+    tiny.run("pdf")
+    pages = pypdf.PdfReader(tiny.root / "_build/epiaudit.pdf").pages
+    text = " ".join(" ".join(page.extract_text().split()) for page in pages)
+    for part in ("Folded evidence", "The secret is 1000", "farthest", "Build status"):
+        assert part in text
+    assert "x_{" not in text
+    links = [note.get_object() for page in pages for note in page.get("/Annots", [])]
+    assert links
+    assert all("/Dest" in link for link in links), "a link leads out of the PDF"
+
+
+@pytest.mark.parametrize("literal", ['"../../data/papers"', 'f"../../data/papers/{name}.yml"'])
+def test_set_up_cell_writes_a_whole_folder_exactly(tmp_path, monkeypatch, literal):
+    files = {"a.yml": "latex: \\beta β\n", "b.yml": 'note: """ \\'}
+    (tmp_path / "data/papers").mkdir(parents=True)
+    for name, text in files.items():
+        (tmp_path / "data/papers" / name).write_text(text, "utf-8")
+    metadata = {"kernelspec": {"name": "python3", "display_name": ""}, "language_info": {"name": "python"}}
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(literal)], metadata=metadata)
+    write_standalone(notebook, tmp_path, CHAPTER, tmp_path / "away/out.ipynb")
+    _, setup, cell = nbformat.read(tmp_path / "away/out.ipynb", 4).cells
+    monkeypatch.chdir(tmp_path / "away")
+    exec(setup.source, {})
+    assert {path.name: path.read_text("utf-8") for path in Path("data/papers").iterdir()} == files
+    assert cell.source == literal.replace("../../", "")
+
+
+@pytest.mark.parametrize(
+    ("myst", "plain"),
+    [
+        ("See [the $R_0$\nprimer](../primer/r0.py#top).", "See the $R_0$\nprimer."),
+        ('<a class="x" href="../ledger.html">all</a>', "all"),
+        ("[kept](https://example.org/a)", "[kept](https://example.org/a)"),
+        ("$[a](b)$ and `[c](d)`", "$[a](b)$ and `[c](d)`"),
+        ("```python\nf[0](x)\n```", "```python\nf[0](x)\n```"),
+        ("```{note}\nOne.\n\nTwo.\n```", "> **Note**\n>\n> One.\n>\n> Two."),
+        (":::{admonition} Ringkasan\n:class: tip\nIsi.\n:::", "> **Ringkasan**\n>\n> Isi."),
+        ("````{exercise}\n:label: ex\n\n```{math}\nx\n```\n````", "**Exercise 2**\n\n$$\nx\n$$"),
+        ("(here)=\n## Title", "## Title"),
+        ("$$x$$ (eq-x)", "$$x$$"),
+        ("{ref}`ex`, {term}`the point <equilibrium>`, {math}`y`", "Exercise 2, the point, $y$"),
+    ],
+)
+def test_myst_becomes_plain_markdown(myst, plain):
+    assert plain_markdown(myst, linker(CHAPTER, ""), {"ex": "Exercise 2"}) == plain
+
+
+def test_links_lead_to_the_published_site_when_it_is_known():
+    locate = linker(CHAPTER, "https://example.org/fork/")
+    assert plain_markdown("[a](../primer/r0.py#top) [b](#claim-x) [c](../../data/papers/a.yml)", locate, {}) == (
+        "[a](https://example.org/fork/book/primer/r0.html#top) "
+        "[b](https://example.org/fork/book/papers/tiny.html#claim-x) c"
+    )

@@ -1,0 +1,28 @@
+"""Build the site in _build/html. Any warning fails the build."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from tools.command import run
+from tools.contents import ROOT, BookError
+from tools.execute import execute_book
+
+
+def build_site(root: Path) -> Path:
+    """Build the site afresh, and return its folder."""
+    execute_book(root)  # the extension would do this too, but its failures arrive wrapped in Sphinx's traceback
+    site = root / "_build" / "html"
+    for folder in (site, root / "_build" / ".doctrees"):
+        shutil.rmtree(folder, ignore_errors=True)  # Sphinx leaves removed pages and old figures behind
+    jupyter_book = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    options = ["--warningiserror", "--keep-going", "--nitpick", "--quiet"]
+    done = subprocess.run([*jupyter_book, "build", ".", *options], cwd=root, stdout=subprocess.DEVNULL)
+    if done.returncode:
+        raise BookError("The site did not build cleanly: see the messages above.")
+    return site
+
+
+if __name__ == "__main__":
+    run(__doc__, lambda: print(f"The book is at {build_site(ROOT) / 'index.html'}"))

@@ -1,0 +1,48 @@
+"""The Jupyter kernel that runs the chapters."""
+
+import importlib
+import json
+import os
+import sys
+from pathlib import Path
+
+NAME = "epiaudit-book"
+# Every warning is an error, but for those that ipykernel gives about itself as it shuts down.
+_STRICT = "import warnings as _w; _w.simplefilter('error'); _w.filterwarnings('ignore', module='ipykernel')"
+
+
+def register(root: Path) -> None:
+    """Make the kernel known to this process and its children.
+
+    It has its own name because a user's "python3" kernel may belong to another environment.
+    """
+    home = root / "_build" / "jupyter"
+    spec = {
+        "display_name": "Python 3",
+        "language": "python",
+        "metadata": {"supported_encryption": ["curve"]},
+        "argv": [
+            sys.executable,
+            *("-m", "ipykernel_launcher", "-f", "{connection_file}"),
+            f"--IPKernelApp.exec_lines={_STRICT}",
+            "--HistoryManager.enabled=False",
+            "--IPKernelApp.log_level=CRITICAL",  # else the interrupt that ends it is sometimes logged as an error
+        ],
+        "env": {
+            # Chapters run side by side, and their matrices are too small to gain from threads.
+            **dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1"),
+            "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+            "PYTHONHASHSEED": "0",  # SymPy's choices can follow the order of a set
+        },
+    }
+    folder = home / "kernels" / NAME
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "kernel.json").write_text(json.dumps(spec, indent=1), "utf-8")
+    os.environ["JUPYTER_PATH"] = str(home)
+    # On a new machine Matplotlib reports on stderr while it lists the fonts, which would fail the first chapter.
+    importlib.import_module("matplotlib.font_manager")
+
+
+def workers() -> int:
+    """How many kernels to run at once."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,107 @@
+"""Make an executed chapter into a notebook that reads and runs outside the checkout."""
+
+import copy
+import os
+import re
+from pathlib import Path
+
+import nbformat
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from tools.plain_markdown import Linker, directives, exercise_names, linker, plain_html, plain_markdown
+
+# The start of a string literal that leads into data/, as far as it is spelled out.
+_DATA_LITERAL = re.compile(r"""(?<=["'])(?:\.\./)+(data\b[^"'{*]*)(?=(.))""")
+_SETUP_NOTE = (
+    "This notebook needs the `epiaudit` package. The next cell writes the paper files that it reads into `data/`, "
+    "beside the notebook. A file that is already there is left alone, so you can edit it and run again."
+)
+_SETUP_CODE = """\
+# Set-up: write the paper files.
+def _write_files(files):
+    from pathlib import Path
+
+    for name, text in files.items():
+        path = Path(name)
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8")
+
+
+"""
+
+
+def write_standalone(notebook: NotebookNode, root: Path, chapter: Path, target: Path, solutions: bool = True) -> None:
+    """Write the executed `notebook` of `chapter` to `target`.
+
+    Links to other pages lead to the site that BOOK_URL names, and without it become plain text.
+    """
+    locate = linker(chapter, os.environ.get("BOOK_URL", ""))
+    cells = copy.deepcopy(notebook.cells)
+    names = exercise_names("\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown"))
+    if not solutions:
+        cells = _without_solutions(cells)
+    files: dict[str, str] = {}
+    for cell in cells:
+        if cell.cell_type == "markdown":
+            cell.source = plain_markdown(cell.source, locate, names, solutions=solutions)
+        elif cell.cell_type == "code":
+            files |= _files_read(cell.source, root)
+            _adapt_code_cell(cell, locate)
+    cells = [cell for cell in cells if cell.source.strip()]
+    if files:
+        first_code = next(index for index, cell in enumerate(cells) if cell.cell_type == "code")
+        cells[first_code:first_code] = [new_markdown_cell(_SETUP_NOTE), _setup_cell(files)]
+    for index, cell in enumerate(cells):
+        cell.id = f"cell-{index}"
+    metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
+    target.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=metadata), target)
+
+
+def _without_solutions(cells: list[NotebookNode]) -> list[NotebookNode]:
+    kept, inside = [], False
+    for cell in cells:
+        found = directives(cell.source) if cell.cell_type == "markdown" else set()
+        if "solution-start" in found:
+            inside = True
+            kept.append(new_code_cell("# Your answer"))
+        if not inside:
+            kept.append(cell)
+        if "solution-end" in found:
+            inside = False
+    return kept
+
+
+def _files_read(code: str, root: Path) -> dict[str, str]:
+    files = {}
+    for literal, following in _DATA_LITERAL.findall(code):
+        # A pattern or an f-string could name any file of its folder.
+        path = root / (literal.rpartition("/")[0] if following in "{*" else literal)
+        for file in [path, *sorted(path.rglob("[!.]*"))]:
+            if file.is_file():
+                files[file.relative_to(root).as_posix()] = file.read_text("utf-8")
+    return files
+
+
+def _adapt_code_cell(cell: NotebookNode, locate: Linker) -> None:
+    cell.source = _DATA_LITERAL.sub(r"\1", cell.source)
+    if {"hide-input", "remove-input", "hide-cell", "remove-cell"} & set(cell.metadata.get("tags", [])):
+        cell.metadata["jupyter"] = {"source_hidden": True}
+    for output in cell.outputs:
+        data = output.get("data", {})
+        if "text/markdown" in data:
+            data["text/markdown"] = plain_markdown(data["text/markdown"], locate, {})
+        if "text/html" in data:
+            data["text/html"] = plain_html(data["text/html"], locate)
+
+
+def _setup_cell(files: dict[str, str]) -> NotebookNode:
+    entries = "".join(f"    {name!r}: {_string_literal(text)},\n" for name, text in sorted(files.items()))
+    return new_code_cell(f"{_SETUP_CODE}_write_files({{\n{entries}}})", metadata={"jupyter": {"source_hidden": True}})
+
+
+def _string_literal(text: str) -> str:
+    """The text as Python source, line by line as in the file wherever a raw string can hold it."""
+    return f'r"""{text}"""' if text.endswith("\n") and '"""' not in text else repr(text)
