@@ -81,8 +81,9 @@ def check_max_steps(max_steps: float) -> int:
 def check_jacobian(jac: Function | ArrayLike | None, start: float, y0: Array) -> Function | None:
     if jac is None:
         return None
-    function = jac if callable(jac) else (lambda t, y, matrix=real_array("jac", jac): matrix)  # type: ignore[misc]
-    shape = np.atleast_2d(function(start, y0.copy())).shape
+    constant = None if callable(jac) else real_array("jac", jac)
+    function = jac if callable(jac) else (lambda t, y: constant)
+    shape = np.atleast_2d(np.asarray(function(start, y0.copy()))).shape
     if shape != (y0.size, y0.size):
         raise InputError(f"jac must give a dense matrix of shape {(y0.size, y0.size)}, not {shape}.")
     return function

@@ -1,120 +1,127 @@
 """One step of collocation: solve Y = y0 + past + h^α A f(Y) at the Radau points by Newton's method."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from epiaudit.solvers._basis import Basis, chebyshev, integration_matrix, radau_basis
+from epiaudit.solvers._basis import chebyshev, integration_matrix, radau_basis
 from epiaudit.solvers._memory import Memory, Step
-from epiaudit.solvers._newton_matrix import Corrector, factorize
+from epiaudit.solvers._newton_matrix import factorize
 from epiaudit.solvers._problem import EPSILON, TINY, Array, Problem
 
 ITERATIONS = 12
 CONVERGED = 0.03  # of the local tolerance
+ROUNDING = 32 * EPSILON
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """The solution on one step. Arrays have one row a node, except ``jacobians``, which has one an anchor."""
+    """The solution on one step. ``states`` and ``rates`` have one row a node."""
 
     states: Array
     rates: Array
     coefficients: Array  # of the Chebyshev series through the start and the nodes
-    jacobians: Array
+    jacobians: Array  # at the start, middle and end
     noise: Array  # the rounding error to expect in each state
     contraction: float  # of Newton's iteration
 
     def at(self, u: Array) -> Array:
-        return chebyshev(u, len(self.coefficients)) @ self.coefficients
+        return chebyshev(u, len(self.coefficients)) @ self.coefficients if u.size else self.states[:0]
+
+
+@dataclass(frozen=True, eq=False)
+class Equations:
+    """Y = known + integrals · f(times, Y), with one matrix h^α A for each state."""
+
+    times: list[float]
+    known: Array
+    integrals: Array
+    cancelled: Array  # the size of the terms whose rounding errors reach Y
+
+    def residual(self, states: Array, rates: Array) -> Array:
+        return self.known - states + (self.integrals @ rates.T[:, :, None])[:, :, 0].T
 
 
 class Track:
-    """A solution in the making, by polynomials through ``size`` nodes a step."""
+    """A solution in the making, by polynomials through ``size`` nodes a step. Its tolerances are local."""
 
-    def __init__(self, problem: Problem, size: int, strictness: float, jacobian: Array) -> None:
-        self.problem = problem
-        self.basis: Basis = radau_basis(size)
-        self.state, self.rate, self.jacobian = problem.y0, problem.rate0, jacobian
-        self._atol, self._rtol = strictness * problem.atol + TINY, strictness * problem.rtol
+    def __init__(self, problem: Problem, size: int, rtol: float, atol: Array, jacobian: Array) -> None:
+        self.problem, self.basis = problem, radau_basis(size)
+        self.state, self.rate, self._jacobian = problem.y0, problem.rate0, jacobian
+        self._atol, self._rtol = atol + TINY, rtol
         self._memory = Memory(size, problem.orders, problem.span)
-        self._integrals: dict[float, Array] = {}
-        self._one_order = bool((problem.orders == problem.orders[0]).all())
+        self._ordinary = np.flatnonzero(problem.orders == 1)
+        self._unit_integrals: dict[float, Array] = {}
 
     def local_tolerance(self, magnitude: Array, noise: Array) -> Array:
         return self._atol + self._rtol * magnitude + noise
 
     def attempt(self, elapsed: float, step: Step, guide: Piece | None = None) -> Piece | None:
         """Solve the next step, starting from another track's solution if given. None if the iteration fails."""
+        equations = self._equations(elapsed, step)
+        if guide is not None:
+            return self._iterate(equations, guide.at(self.basis.nodes), guide)
+        # Predict with the equation linearised at the start. Extrapolating a polynomial this far would be useless.
+        jacobians = np.array([self._jacobian] * 3)
+        correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, np.abs(self.state))
+        rates = self.rate[None].repeat(len(equations.times), axis=0)
+        return self._iterate(equations, self.state + correct(equations.residual(self.state, rates))[0])
+
+    def accept(self, step: Step, piece: Piece) -> None:
+        self.state, self.rate, self._jacobian = piece.states[-1], piece.rates[-1], piece.jacobians[-1]
+        if not step.final:
+            self._memory.record(step, piece.rates)
+
+    def _equations(self, elapsed: float, step: Step) -> Equations:
         problem, nodes = self.problem, self.basis.nodes
+        if step.power not in self._unit_integrals:
+            matrices = [integration_matrix(nodes.size, order, step.power) for order in problem.orders.tolist()]
+            self._unit_integrals[step.power] = np.array(matrices)
         origin, length = problem.start + elapsed * problem.span, step.length * problem.span
         times = np.minimum(origin + length * nodes ** (1 / step.power), problem.end).tolist()
-        scale = length**problem.orders
-        integrals = self._unit_integrals(step.power) * scale[:, None, None]
-        known = problem.y0 + self._memory.recall(step)
+        scale, past = length**problem.orders, self._memory.recall(step)
+        base = problem.y0
+        if self._ordinary.size:  # restarting from the present keeps such a state's precision as it decays
+            base, past[:, self._ordinary] = np.where(problem.orders == 1, self.state, base), 0.0
+        cancelled = (np.abs(base) + np.abs(past[0])) / (1 + scale * np.abs(self._jacobian.diagonal()))
+        return Equations(times, base + past, self._unit_integrals[step.power] * scale[:, None, None], cancelled)
 
-        def residual(states: Array, rates: Array) -> Array:
-            return known - states + (integrals @ rates.T[:, :, None])[:, :, 0].T
-
-        def corrector(jacobians: Array) -> Corrector:
-            return factorize(integrals, self.basis.from_anchors, jacobians, self._one_order)
-
-        if guide is None:  # predict with the equation linearised at the start of the step
-            states = np.tile(self.state, (nodes.size, 1))
-            jacobians = np.array([self.jacobian] * 3)
-            states += corrector(jacobians)(residual(states, np.tile(self.rate, (nodes.size, 1))))[0]
-        else:
-            states, jacobians = guide.at(nodes), guide.jacobians
-
-        damping = 1 + scale * np.abs(self.jacobian.diagonal())
-        cancelled = (np.abs(problem.y0) + np.abs(known[0])) / damping
-        contraction, previous, refreshes = guide.contraction if guide else 1.0, np.inf, 0 if guide else 2
+    def _iterate(
+        self, equations: Equations, states: Array, guide: Piece | None = None, retry: bool = True
+    ) -> Piece | None:
+        """Iterate with fixed Jacobians: the guide's, or else those at the first guess."""
+        rates = self.problem.rhs.along(equations.times, states)
+        if not np.isfinite(rates).all():
+            return None
+        sizes = np.abs(states)
+        largest = sizes.max(axis=0)
+        noise = ROUNDING * (largest + equations.cancelled)
+        tolerance = self.local_tolerance(sizes.min(axis=0), noise)
+        jacobians = guide.jacobians if guide else self._linearize(equations.times, states, rates, largest)
+        correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, largest)
+        contraction, previous = guide.contraction if guide else 1.0, math.inf
         for iteration in range(ITERATIONS):
-            rates = problem.rhs.along(times, states)
-            if previous == np.inf:
-                if not np.isfinite(rates).all():
-                    return None
-                magnitude = np.abs(states).max(axis=0)
-                noise = 32 * EPSILON * (magnitude + cancelled)
-                tolerance = self.local_tolerance(np.abs(states).min(axis=0), noise)
-                if guide is None:
-                    jacobians, refreshes = self._linearize(times, states, rates, magnitude), refreshes - 1
-                correct = corrector(jacobians)
-            change, rate_change = correct(residual(states, rates))
+            change, rate_change = correct(equations.residual(states, rates))
             states = states + change
             distance = float((np.abs(change) / tolerance).max())
-            if previous < np.inf:
+            if iteration:
                 contraction = distance / previous
             remaining = distance * contraction / (1 - contraction) if contraction < 0.5 else distance
             if remaining < CONVERGED or (distance < 0.3 and iteration > 2):  # the second: stalled by rounding
-                # Updating f along with Y, not evaluating it again, keeps stiffness from magnifying Y's error.
                 coefficients = self.basis.from_start_and_nodes @ np.concatenate([self.state[None], states])
+                # Updating f along with Y, not evaluating it again, keeps stiffness from magnifying Y's error.
                 return Piece(states, rates + rate_change, coefficients, jacobians, noise, max(contraction, 0.01))
-            if not distance < np.inf:
+            if not (distance < math.inf and (contraction < 2 or distance < 1)):
                 return None
-            slow = previous < np.inf and distance * min(contraction, 1) ** (ITERATIONS - 1 - iteration) > CONVERGED
-            if slow and distance > 1:
-                if not refreshes or contraction > 2:
-                    return None
-                distance, contraction = np.inf, 1.0
-            previous = distance
+            if iteration and distance * min(contraction, 1) ** (ITERATIONS - 1 - iteration) > 1:
+                return self._iterate(equations, states, retry=False) if retry else None  # too slow: new Jacobians
+            rates, previous = self.problem.rhs.along(equations.times, states), distance
         return None
-
-    def accept(self, step: Step, piece: Piece) -> None:
-        self.state, self.rate, self.jacobian = piece.states[-1], piece.rates[-1], piece.jacobians[-1]
-        if not step.final:
-            self._memory.record(step, piece.rates)
 
     def _linearize(self, times: list[float], states: Array, rates: Array, size: Array) -> Array:
         """Return Jacobians at the start, middle and end of the step. Long steps need their variation."""
         middle = len(times) // 2
         inner, end = (self.problem.rhs.jacobian(times[node], states[node], rates[node], size) for node in (middle, -1))
         first, centre, last = self.basis.from_anchors[middle]  # no node lies exactly at the middle
-        return np.array([self.jacobian, (inner - first * self.jacobian - last * end) / centre, end])
-
-    def _unit_integrals(self, power: float) -> Array:
-        if power not in self._integrals:
-            size = self.basis.nodes.size
-            self._integrals[power] = np.array(
-                [integration_matrix(size, q, power) for q in self.problem.orders.tolist()]
-            )
-        return self._integrals[power]
+        return np.array([self._jacobian, (inner - first * self._jacobian - last * end) / centre, end])

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft
 
 from epiaudit._errors import SolverError
+from epiaudit.solvers._growth import is_growing, scaled_modes
 from epiaudit.solvers._problem import Array, Problem
 from epiaudit.solvers._schemes import Run, Scheme
 
@@ -55,19 +56,19 @@ def _spurious_growth(problem: Problem, scheme: Scheme, run: Run) -> int | None:
     times, states, rates = run.times, run.states, run.rates
     last = times.size - 1
     samples = np.unique([*np.linspace(0, last, SAMPLES).astype(int), last - 1])
-    moving = np.flatnonzero(rates.any(axis=0))  # a state at rest has nothing to amplify
-    if not moving.size:
+    moving = np.asarray(rates.any(axis=0))  # a state at rest has nothing to amplify
+    if not moving.any():
         return None
-    orders = problem.orders[moving]
-    scale = (times[1] - times[0]) ** orders[:, None]
     growth = np.zeros(samples.size)
     for index, n in enumerate(samples):
         size = np.maximum(np.abs(states[n]), np.abs(states[min(n + 1, last)]))
         jacobian = problem.rhs.jacobian(float(times[n]), states[n], rates[n], size)
-        modes, shapes = np.linalg.eig(scale * jacobian[np.ix_(moving, moving)])
-        for mode, shape in zip(modes, shapes.T, strict=True):
-            # With mixed orders, a mode is judged by the order of the state that it moves most.
-            growth[index] = max(growth[index], _growth_rate(scheme, orders[np.abs(shape).argmax()], complex(mode)))
+        modes, orders = scaled_modes(jacobian, problem.orders, times[1] - times[0], moving)
+        growing = is_growing(modes, orders)
+        if (np.abs(modes[growing]) > 2).any():  # the true solution grows too, but faster than the step can follow
+            growth[index] = GROWTH_RATES[0]
+        for mode, order in zip(modes[~growing].tolist(), orders[~growing].tolist(), strict=True):
+            growth[index] = max(growth[index], _growth_rate(scheme, order, mode))
     # Taking the lesser end of each interval ignores a lone sample on a kink or a switch.
     total = np.cumsum(np.minimum(growth[:-1], growth[1:]) * np.diff(samples))
     return int(samples[np.argmax(total > 0)]) if total[-1] > math.log(2) else None
@@ -75,10 +76,7 @@ def _spurious_growth(problem: Problem, scheme: Scheme, run: Run) -> int | None:
 
 def _growth_rate(scheme: Scheme, order: float, z: complex) -> float:
     """Bound from below the spurious growth per step on D^α y = λy, where z = h^α λ."""
-    angle = abs(np.angle(z))
-    if angle < order * math.pi / 2 * (1 - 1e-6):  # the true solution grows too: object only if no step can follow it
-        return 1.0 if abs(z) > 2 else 0.0
-    if abs(z) < 0.02 or (abs(z) < 0.5 and angle > 0.75 * math.pi):  # far inside every scheme's region of stability
+    if abs(z) < 0.02 or (abs(z) < 0.5 and z.real < -abs(z.imag)):  # far inside every scheme's region of stability
         return 0.0
     bound = 0.0
     for rate in GROWTH_RATES[::-1]:

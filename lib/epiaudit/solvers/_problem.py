@@ -111,12 +111,6 @@ class Problem:
         if (self.tolerance(y) < 40 * EPSILON * np.abs(y)).any():
             raise SolverError("The tolerance is finer than floating-point numbers can deliver. Try rtol=1e-12 or more.")
 
-    def out_of_steps(self, t: float) -> SolverError:
-        return SolverError(
-            f"max_steps={self.max_steps} steps reached only t = {t:.6g} of {self.end:.6g}. "
-            "Raise max_steps, loosen rtol and atol, or check whether fun switches back and forth there."
-        )
-
     def stalled(self, t: float, y: Array) -> SolverError:
         return SolverError(
             f"The tolerance cannot be met beyond t = {t:.6g}, where the largest state is {np.abs(y).max():.3g}. "

@@ -103,6 +103,9 @@ def solve_caputo(
         )
         if method != "auto":
             return solve_fixed_step(problem, SCHEMES[method], progress)
-        if (problem.orders == 1).all():
-            return solve_ordinary(problem, progress)
-        return solve_adaptive(problem, progress)
+        problem.require_representable(problem.y0)
+        # Collocation handles order 1 too, and takes over where SciPy cannot reach the tolerance.
+        solution = solve_ordinary(problem, progress) if (problem.orders == 1).all() else None
+        solution = solution or solve_adaptive(problem, progress)
+        problem.require_representable(solution.y.T)
+        return solution

@@ -4,6 +4,7 @@ import numpy as np
 
 from epiaudit.solvers._basis import chebyshev
 from epiaudit.solvers._collocation import Piece, Track
+from epiaudit.solvers._growth import e_foldings
 from epiaudit.solvers._memory import Step
 from epiaudit.solvers._problem import Array
 
@@ -29,17 +30,18 @@ def hides_growth(track: Track, step: Step, piece: Piece) -> bool:
     """
     sizes = np.abs(piece.coefficients[1:])
     variation = sizes.max(axis=0)
-    if not ((sizes[-1] > RESOLVED * variation) & (variation > piece.noise)).any():
-        return False
-    moving = np.flatnonzero(piece.rates.any(axis=0))
-    if not moving.size:
-        return False
-    orders = track.problem.orders[moving]
-    scale = (step.length * track.problem.span) ** orders[:, None]
-    modes = np.linalg.eigvals(scale * piece.jacobians[-1][np.ix_(moving, moving)]).astype(complex)
-    growing = modes[np.abs(np.angle(modes)) < orders.max() * np.pi / 2]
-    exponents = growing ** (1 / orders.max())  # such a mode behaves as exp(λ^(1/α) t)
-    return bool(((np.abs(exponents) > E_FOLDINGS) & (exponents.real > 1e-6 * np.abs(exponents))).any())
+    unresolved = ((sizes[-1] > RESOLVED * variation) & (variation > piece.noise)).any()
+    return bool(unresolved) and _e_foldings(track, step, piece) > E_FOLDINGS
+
+
+def fading(track: Track, step: Step, piece: Piece, brevity: float) -> Array | float:
+    """Return the share of this step's error that is left after 1 / ``brevity`` times its length.
+
+    It fades with the kernel, unless the equations make it grow sooner.
+    """
+    if brevity == 1:
+        return 1.0
+    return min(max(brevity, _e_foldings(track, step, piece)), 1.0) ** (1 - track.problem.orders)
 
 
 def misses_pulse(track: Track, step: Step, piece: Piece, u: Array, times: Array, reported: Array) -> bool:
@@ -52,3 +54,8 @@ def misses_pulse(track: Track, step: Step, piece: Piece, u: Array, times: Array,
         tolerance / (step.length * problem.span) ** problem.orders + np.abs(piece.jacobians).max(axis=0) @ tolerance
     )
     return bool((defect > 100 * allowed).any())
+
+
+def _e_foldings(track: Track, step: Step, piece: Piece) -> float:
+    moving = np.asarray(piece.rates.any(axis=0))  # a state at rest has nothing to amplify
+    return e_foldings(piece.jacobians[-1], track.problem.orders, step.length * track.problem.span, moving)
