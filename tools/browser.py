@@ -4,7 +4,7 @@ import os
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -41,6 +41,10 @@ def launch() -> Iterator[Browser]:
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
+    def handle(self) -> None:
+        with suppress(ConnectionError):  # the browser left the page in the middle of a file
+            super().handle()
+
     def log_message(self, format: str, *args: Any) -> None:
         """Keep requests out of the terminal."""
 

@@ -36,7 +36,7 @@ def test_pdf_is_unfolded_typeset_and_unclipped(tiny):
     tiny.run("pdf")
     pages = pypdf.PdfReader(tiny.root / "_build/epiaudit.pdf").pages
     text = " ".join(" ".join(page.extract_text().split()) for page in pages)
-    for part in ("Folded evidence", "The secret is 1000", "farthest", "Build status"):
+    for part in ("Folded evidence", "The secret is 1000", "farthest", "987", "Build status"):
         assert part in text
     assert "x_{" not in text
     links = [note.get_object() for page in pages for note in page.get("/Annots", [])]
