@@ -21,6 +21,7 @@ from epiaudit.solvers._step_error import fading, hides_growth, local_error, miss
 from epiaudit.solvers._stepper import Stepper
 
 COARSE, FINE = 12, 16  # nodes a step
+FINE_MARGIN = 5.0  # where the solution is smooth, the fine track wins by more; at a kink, estimates run this low
 STRICTNESS = (1.0, 1e-2, 1e-5, 1e-9, 1e-15)  # the local tolerance of successive runs, relative to the global one
 BRIEF = 1e-3  # a step this much shorter than the time scale of interest is crossing a kink or a jump
 
@@ -118,7 +119,7 @@ def _try_step(coarse: Track, fine: Track, elapsed: float, step: Step, u: Array, 
         return Trial(error)
     # The fine track's other nodes, and the output times, may reveal what the coarse nodes stepped over.
     values = accurate.at(u)
-    if not (share * local_error(fine, step, accurate, values)).max() <= 1:
+    if not (share * local_error(fine, step, accurate, values, FINE_MARGIN)).max() <= 1:
         return Trial(error)
     if u.size and misses_pulse(fine, step, accurate, u, times, values):
         return Trial(error)

@@ -54,8 +54,8 @@ class Track:
         self._ordinary = np.flatnonzero(problem.orders == 1)
         self._unit_integrals: dict[float, Array] = {}
 
-    def local_tolerance(self, magnitude: Array, noise: Array) -> Array:
-        return self._atol + self._rtol * magnitude + noise
+    def local_tolerance(self, magnitude: Array) -> Array:
+        return self._atol + self._rtol * magnitude
 
     def attempt(self, elapsed: float, step: Step, guide: Piece | None = None) -> Piece | None:
         """Solve the next step, starting from another track's solution if given. None if the iteration fails."""
@@ -97,7 +97,7 @@ class Track:
         sizes = np.abs(states)
         largest = sizes.max(axis=0)
         noise = ROUNDING * (largest + equations.cancelled)
-        tolerance = self.local_tolerance(sizes.min(axis=0), noise)
+        tolerance = self.local_tolerance(sizes.min(axis=0)) + noise
         jacobians = guide.jacobians if guide else self._linearize(equations.times, states, rates, largest)
         correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, largest)
         contraction, previous = guide.contraction if guide else 1.0, math.inf

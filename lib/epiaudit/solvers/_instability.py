@@ -12,43 +12,51 @@ from scipy import fft
 
 from epiaudit._errors import SolverError
 from epiaudit.solvers._growth import is_growing, scaled_modes
-from epiaudit.solvers._problem import Array, Problem
+from epiaudit.solvers._problem import TINY, Array, Problem
 from epiaudit.solvers._schemes import Run, Scheme
 
 SAMPLES = 24  # points of the run at which it is linearised
 GROWTH_RATES = 2.0 ** -np.arange(11)  # per step, as logarithms
-OVERSHOOTS = 4  # in a row
-VISIBLE = 1e-3  # of a state's largest value
+REPEATS = 4  # overshoots that make a pattern
 
 
 def require_stable(problem: Problem, scheme: Scheme, run: Run) -> None:
     times = run.times
-    onset = _overshooting(problem, run)
+    onset = _diverging_corrector(problem, run, *run.predicted) if run.predicted else _sawtooth(problem, run)
     if onset is None:
         onset = _spurious_growth(problem, scheme, run)
     if onset is not None:
         raise SolverError(
-            f"The scheme is unstable from about t = {times[onset]:.6g}: step={times[1] - times[0]:.6g} is too long "
-            'for the fastest rate in the equations. Try a shorter step, or method="auto".'
+            f"The scheme is unstable, or on the edge of it, from about t = {times[onset]:.6g}: "
+            f"step={times[1] - times[0]:.6g} is too long for the fastest rate in the equations. "
+            'Try a shorter step, or method="auto".'
         )
 
 
-def _overshooting(problem: Problem, run: Run) -> int | None:
-    """Return the first step of a series in which each move of a state provokes a reaction that undoes all of it."""
+def _sawtooth(problem: Problem, run: Run) -> int | None:
+    """Find a state that zigzags because each move changes its rate by enough to undo the whole move."""
     step = run.times[1] - run.times[0]
-    for index, order in enumerate(problem.orders):
-        state, rate = run.states[:, index], run.rates[:, index]
-        if run.predicted is None:
-            move, reaction = np.diff(state), (step / 2) ** order * np.diff(rate)
-        else:
-            move = state - run.predicted[0][:, index]
-            reaction = step**order / math.gamma(order + 2) * (rate - run.predicted[1][:, index])
-        overshoots = (reaction / move < -0.99) & (np.abs(move) > VISIBLE * np.abs(state).max())
-        found = np.flatnonzero(overshoots)
-        starts = found[: 1 - OVERSHOOTS][found[OVERSHOOTS - 1 :] - found[: 1 - OVERSHOOTS] == OVERSHOOTS - 1]
+    for order, state, rate in zip(problem.orders, run.states.T, run.rates.T, strict=True):
+        move, reaction = np.diff(state), (step / 2) ** order * np.diff(rate)
+        overshoots = (reaction / move < -0.99) & (np.abs(move) > 1e-3 * np.abs(state).max())
+        found = np.flatnonzero(overshoots[:-1] & (move[:-1] * move[1:] < 0))
+        starts = found[: 1 - REPEATS][found[REPEATS - 1 :] - found[: 1 - REPEATS] == REPEATS - 1]
         if starts.size:
             return int(starts[0])
     return None
+
+
+def _diverging_corrector(problem: Problem, run: Run, predicted: Array, predicted_rates: Array) -> int | None:
+    """Find steps at which a second correction would be both substantial and as large as the first."""
+    step = run.times[1] - run.times[0]
+    first, second = np.zeros((2, run.times.size))
+    for index, order in enumerate(problem.orders):
+        size = np.abs(run.states[:, index]).max() + TINY
+        weight = step**order / math.gamma(order + 2)
+        first += ((run.states[:, index] - predicted[:, index]) / size) ** 2
+        second += (weight * (run.rates[:, index] - predicted_rates[:, index]) / size) ** 2
+    found = 1 + np.flatnonzero(((second > 0.98 * first) & (second > 0.05**2))[1:])
+    return int(found[0]) if found.size >= REPEATS else None
 
 
 def _spurious_growth(problem: Problem, scheme: Scheme, run: Run) -> int | None:

@@ -12,15 +12,18 @@ RESOLVED = 1e-3  # the largest tail, relative to the variation, of a polynomial 
 E_FOLDINGS = 4.0  # of growth that one step can be trusted with
 
 
-def local_error(track: Track, step: Step, piece: Piece, reported: Array) -> Array:
-    """Estimate each state's error in units of its local tolerance. ``reported`` has the values asked for here."""
+def local_error(track: Track, step: Step, piece: Piece, reported: Array, margin: float = 1.0) -> Array:
+    """Estimate each state's error in units of its local tolerance, of which a ``margin`` keeps only 1 / margin.
+
+    ``reported`` has the values asked for within the step.
+    """
     basis, problem = track.basis, track.problem
     tail = np.abs(piece.coefficients[-2:]).sum(axis=0)
     # A jump in f before the first node leaves the polynomial smooth, but detached from the previous step.
     unseen = step.length * problem.span * basis.nodes[0] ** (1 / step.power)
     mismatch = np.abs(basis.to_start @ piece.rates - track.rate) * unseen**problem.orders
     magnitude = np.abs(np.concatenate([piece.states, reported])).min(axis=0)
-    return np.maximum(tail, mismatch) / track.local_tolerance(magnitude, piece.noise)
+    return np.maximum(tail, mismatch) / (track.local_tolerance(magnitude) / margin + piece.noise)
 
 
 def hides_growth(track: Track, step: Step, piece: Piece) -> bool:
