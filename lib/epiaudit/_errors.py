@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class SolverError(RuntimeError):
     """A solver could not deliver a trustworthy solution. The message says what to try."""
+
+
+class NoClosedForm(RuntimeError):
+    """Symbolic work found no formula within its limits of time and size. Numerical answers may still exist."""

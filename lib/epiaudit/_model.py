@@ -1,0 +1,94 @@
+"""The public face of a model: its symbolic analysis."""
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from epiaudit.analysis import _bifurcation, _certificates, _characteristic, _endemic, _equilibria, _reproduction
+from epiaudit.analysis._bifurcation import Bifurcation
+from epiaudit.analysis._reproduction import NextGeneration
+from epiaudit.model._algebra import fresh, tidy
+from epiaudit.model._limits import within
+from epiaudit.model._system import System
+
+Point = dict[sp.Symbol, sp.Expr]
+SECONDS = 10
+
+
+class Model:
+    """A compartmental model from a paper file. Its symbols are plain: `sympy.Symbol("beta")` is its beta.
+
+    A method raises `NoClosedForm` if it finds no formula in time, and `InputError` if the model lacks what it needs.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+
+    def __repr__(self) -> str:
+        return f"<Model with states {', '.join(map(str, self.states))}>"
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        return self._system.states
+
+    @property
+    def infected(self) -> tuple[sp.Symbol, ...]:
+        return self._system.infected
+
+    @property
+    def parameters(self) -> tuple[sp.Symbol, ...]:
+        return self._system.parameters
+
+    @property
+    def equations(self) -> Point:
+        """The right-hand side for each state, with abbreviations written out."""
+        return dict(self._system.rates)
+
+    def disease_free(self) -> Point:
+        """The disease-free equilibrium; of several, the one that R0 refers to."""
+        return dict(_equilibria.disease_free(self._system))
+
+    def endemic(self, *, with_r0: bool = False) -> list[Point]:
+        """Every equilibrium with infection that is not evidently negative. The values decide which are positive.
+
+        `with_r0` allows the symbol R0 in the formulas, which is how papers print them.
+        """
+        return [dict(point) for point in (_endemic.endemic_with_r0 if with_r0 else _endemic.endemic)(self._system)]
+
+    def next_generation(self) -> NextGeneration:
+        return _reproduction.next_generation(self._system)
+
+    def r0(self) -> sp.Expr:
+        """The spectral radius of the next-generation matrix."""
+        return _reproduction.r0(self._system)
+
+    def threshold_conditions(self) -> dict[str, bool | None]:
+        """Van den Driessche and Watmough's conditions: True if proved, False if shown to fail, otherwise None."""
+        return within(SECONDS, lambda: _certificates.threshold_conditions(self._system))
+
+    def jacobian(self, at: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.ImmutableMatrix:
+        """At a point such as `disease_free()`, or at a general state."""
+        matrix = self._system.jacobian
+        return matrix if at is None else within(SECONDS, lambda: matrix.xreplace(at).applyfunc(tidy))
+
+    def characteristic_factors(self, at: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Poly]:
+        """The monic factors of det(λI - J) at a point, lowest degree first. The unknown is `factor.gen`."""
+        unknown = fresh("lambda", [*self.states, *self.parameters])
+
+        def work() -> list[sp.Poly]:
+            field, found = _characteristic.factors(self._system.jacobian.xreplace(at))
+            # The raw domain keeps each coefficient in its factored form.
+            return [
+                sp.Poly.from_list([1, *_characteristic.monic(field, parts)], unknown, domain=sp.EXRAW)
+                for parts in found
+            ]
+
+        return within(SECONDS, work)
+
+    def elasticities(self) -> Point:
+        """(p/R0)·∂R0/∂p for each parameter p in R0."""
+        return dict(_bifurcation.elasticities(self._system))
+
+    def bifurcation(self) -> Bifurcation:
+        """The bifurcation at R0 = 1, from the centre manifold."""
+        return _bifurcation.bifurcation(self._system)

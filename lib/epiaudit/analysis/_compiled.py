@@ -1,0 +1,30 @@
+"""Formulas as fast floating-point functions."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def compile_list(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], module: str) -> Callable[..., list[Any]]:
+    # Generated code sees only names of our making, never a name from a file.
+    safe = {symbol: sp.Symbol(f"v{k}") for k, symbol in enumerate(symbols)}
+    body = [sp.sympify(expr, strict=True).xreplace(safe) for expr in exprs]
+    return sp.lambdify(list(safe.values()), body, modules=module, docstring_limit=0)
+
+
+def compile_array(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Callable[[Array], Array]:
+    """A function from an array of values to an array of results, which are NaN where a formula is undefined."""
+    function = compile_list(exprs, symbols, "math")
+
+    def at(values: Array) -> Array:
+        try:
+            return np.array(function(*values.tolist()), dtype=float)
+        except (ArithmeticError, ValueError, TypeError):
+            return np.full(len(exprs), np.nan)
+
+    return at

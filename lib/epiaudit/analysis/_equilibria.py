@@ -1,0 +1,109 @@
+"""The disease-free equilibrium in closed form, and the parameter values for which the model makes sense."""
+
+import itertools
+import random
+
+import flint
+import numpy as np
+import sympy as sp
+
+from epiaudit._errors import InputError, NoClosedForm
+from epiaudit.analysis._elimination import Branch, closed_forms, solve
+from epiaudit.analysis._region import Region
+from epiaudit.model._algebra import Field, Values, evaluate, is_finite, is_zero, rational
+from epiaudit.model._flows import complements
+from epiaudit.model._limits import remembered
+from epiaudit.model._system import System
+
+
+@remembered(seconds=5)
+def conserved(system: System) -> list[sp.Expr]:
+    """A basis of the sums of states that never change, such as a closed population."""
+    field = Field(system.rates.values())
+    ratios = [field.ratio(rate) for rate in system.rates.values()]
+    draw, rows = random.Random(0), []
+    for _ in range(len(ratios) + 2):  # Random points propose the sums, and algebra checks them below.
+        point = [flint.fmpq(draw.randint(1, 10**6)) for _ in range(field.context.nvars())]
+        rows.append([ratio.top(*point) / ratio.bottom(*point) for ratio in ratios])
+    basis, count = flint.fmpq_mat(rows).numer_denom()[0].nullspace()
+    sums = []
+    for k in range(count):
+        weights = [flint.fmpq(basis[row, k]) for row in range(len(ratios))]
+        first = next(weight for weight in weights if weight)
+        total = sp.Add(*(rational(w / first) * state for w, state in zip(weights, system.states, strict=True)))
+        if is_zero(total.xreplace(system.rates)):
+            sums.append(total)
+    return sums
+
+
+def stated_region(system: System) -> Region:
+    return Region(system.parameters).where(*complements(system), *system.assumptions)
+
+
+def disease_free_branches(system: System, fixed: Values) -> list[Branch]:
+    known = {**dict.fromkeys(system.infected, sp.S.Zero), **fixed}
+    rates = {state: rate.xreplace(known) for state, rate in system.rates.items()}
+    if any(rate.has(sp.nan, sp.zoo) for rate in rates.values()):
+        raise InputError(f"{system.source}: the equations divide by zero when there is no infection")
+    branches = solve(list(rates.values()), [state for state in system.states if state not in known])
+    return [Branch({s: {**known, **b.values}[s] for s in system.states}, b.free, b.polynomial) for b in branches]
+
+
+def is_isolated(branch: Branch) -> bool:
+    return bool(branch.polynomial) or not branch.free
+
+
+def isolated_disease_free_branches(system: System) -> list[Branch]:
+    branches = disease_free_branches(system, system.disease_free)
+    if not branches and system.disease_free:
+        raise InputError(f"{system.source}: the point under 'disease_free' is not an equilibrium of the equations")
+    if not branches:
+        raise InputError(
+            f"{system.source}: the model has no disease-free equilibrium; "
+            "check that 'infected' lists every infected state, and that births are balanced by deaths"
+        )
+    if not all(map(is_isolated, branches)):
+        first, *others = (state for state in system.uninfected if state not in system.disease_free)
+        example = ", ".join([f"{first}: N0", *(f"{state}: 0" for state in others)])
+        raise InputError(
+            f"{system.source}: the disease-free equilibrium is not unique, as in a closed population; "
+            f"choose one under 'model', for example disease_free: {{{example}}}"
+        )
+    return branches
+
+
+@remembered(seconds=5)
+def disease_free(system: System) -> Values:
+    """The disease-free equilibrium. Of several, the inhabited one that is stable without the disease."""
+    points = [point for branch in isolated_disease_free_branches(system) for point in closed_forms(branch)]
+    if len(points) == 1:
+        return points[0]
+    samples = list(itertools.islice(stated_region(system).samples(200), 40))
+    points = [p for p in points if any(p.values()) and any(_attracts(system, p, values) for values in samples)]
+    inhabited = [sum(value != 0 for value in point.values()) for point in points]
+    if not points or inhabited.count(max(inhabited)) > 1:
+        raise NoClosedForm("which disease-free equilibrium is stable depends on the values; name one as 'disease_free'")
+    return points[inhabited.index(max(inhabited))]
+
+
+def _attracts(system: System, point: Values, values: Values) -> bool:
+    state = {name: evaluate(value, values) for name, value in point.items()}
+    if not all(value.is_nonnegative for value in state.values()):
+        return False
+    rows = [system.states.index(s) for s in system.uninfected]
+    block = system.jacobian.extract(rows, rows).xreplace({**values, **state})
+    return all(map(is_finite, block)) and bool(np.linalg.eigvals(np.array(block, dtype=float)).real.max() < 0)
+
+
+@remembered(seconds=5)
+def admissible(system: System) -> Region:
+    """Positive parameters, fractions below one, the stated assumptions, and a non-negative disease-free point."""
+    region = stated_region(system)
+    try:
+        point = disease_free(system)
+    except (NoClosedForm, InputError):
+        return region
+    for value in point.values():
+        if value.free_symbols and region.prove_positive(value) is None:
+            region = region.where(value)
+    return region

@@ -1,0 +1,1 @@
+"""Claims checked into verdicts. Internal: use `epiaudit.Paper.audit`."""

@@ -1,0 +1,1 @@
+"""Expressions, models and paper files. Internal: use `epiaudit.load`."""

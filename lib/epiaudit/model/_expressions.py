@@ -1,0 +1,212 @@
+"""A parser for formulas. It builds SymPy objects itself, so no text is ever evaluated as Python."""
+
+import itertools
+import re
+from collections.abc import Callable
+
+import sympy as sp
+
+from epiaudit._errors import InputError
+from epiaudit.model._names import GREEK, NAME, normalise, spell, suggest
+from epiaudit.model._numbers import NUMBER, exact, plain_digits, read_decimal
+from epiaudit.model._vocabulary import Vocabulary
+
+MAX_LENGTH = 10_000
+MAX_NESTING = 40
+MAX_EXPONENT = 100
+MAX_BITS = 4_000
+MAX_SIZE = 20_000
+FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
+    "exp": sp.exp,
+    "log": sp.log,
+    "ln": sp.log,
+    "sqrt": sp.sqrt,
+    "sin": sp.sin,
+    "cos": sp.cos,
+    "tanh": sp.tanh,
+    "Gamma": sp.gamma,
+    "min": sp.Min,
+    "max": sp.Max,
+    "Min": sp.Min,
+    "Max": sp.Max,
+}
+_TOKEN = re.compile(rf"\s*(?:({NUMBER.pattern})|({NAME.pattern})|(\*\*|[-+*/^()\[\]{{}},]))")
+_UNREAL = {sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I}
+_CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+def parse(text: str, vocabulary: Vocabulary) -> sp.Expr:
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the formula is longer than the limit of {MAX_LENGTH} characters")
+    parser = _Parser(_tokens(normalise(text), vocabulary), vocabulary)
+    expr = parser.sum()
+    if parser.next:
+        raise InputError(f"unexpected {parser.next!r} in the formula")
+    return checked(expr)
+
+
+def parse_constant(text: str) -> sp.Rational:
+    """An input such as `0,32`, `5e-3`, `1/(70*365)` or `80%`."""
+    plain = re.sub(r"(?<=[0-9])\s*x\s*(?=10\s*\^)", "*", plain_digits(text))
+    value = parse(plain.removesuffix("%"), Vocabulary()) / (100 if plain.endswith("%") else 1)
+    return value if value.is_Rational else sp.Rational(value.evalf(30))
+
+
+def parse_inequalities(text: str, vocabulary: Vocabulary) -> list[sp.StrictGreaterThan | sp.StrictLessThan]:
+    """`a < b`, or a chain such as `0 < c < 1`."""
+    if re.search("[≤≥=]", text):
+        raise InputError("write < or >: the boundary case of equality is not checked")
+    pieces = re.split("([<>])", normalise(text))
+    if len(pieces) < 3:
+        raise InputError(f"expected an inequality such as 'R0 < 1', but found {text[:60]!r}")
+    sides = itertools.pairwise(parse(side, vocabulary) for side in pieces[::2])
+    return [
+        (sp.Lt if op == "<" else sp.Gt)(*pair, evaluate=False) for op, pair in zip(pieces[1::2], sides, strict=True)
+    ]
+
+
+def checked(expr: sp.Expr) -> sp.Expr:
+    """Refuse what abbreviations or nested powers have blown up, and what is not a real number."""
+    known: dict[sp.Basic, tuple[int, int, float]] = {}
+
+    def measure(node: sp.Basic) -> tuple[int, int, float]:
+        """Size, depth and degree."""
+        if node not in known:
+            if node in _UNREAL:
+                raise InputError("the formula divides by zero or is not a real number")
+            if node.is_Rational and max(node.p.bit_length(), node.q.bit_length()) > MAX_BITS:
+                raise InputError("a number in the formula is past the limit of size")
+            sizes, depths, degrees = zip((1, 0, float(node.is_Symbol)), *map(measure, node.args), strict=True)
+            degree = sum(degrees) if node.is_Mul else max(degrees)
+            if node.is_Pow and node.exp.is_Rational:
+                degree *= float(min(abs(node.exp), 1000))
+            known[node] = (sum(sizes), max(depths) + 1, degree)
+            if known[node][0] > MAX_SIZE or known[node][1] > 3 * MAX_NESTING or degree > 3 * MAX_EXPONENT:
+                raise InputError("written out in full, the formula is past the limit of size, nesting or exponent")
+        return known[node]
+
+    measure(expr)
+    if expr.is_number and not (expr.is_Rational or expr.evalf().is_real):
+        raise InputError("the formula is not a real number")
+    return expr
+
+
+def _tokens(text: str, vocabulary: Vocabulary) -> list[str]:
+    tokens: list[str] = []
+    position = 0
+    while position < len(text):
+        match = _TOKEN.match(text, position)
+        if match is None:
+            character = text[position:].lstrip()[0]
+            hint = ": give only the right-hand side" if character == "=" else ""
+            raise InputError(f"the character {character!r} has no meaning in a formula{hint}")
+        position = match.end()
+        if match[2] is None:
+            tokens.append("^" if match[3] == "**" else match[1] or match[3])
+            continue
+        name, rest = spell(match[2]), text[position:].lstrip()
+        if name not in vocabulary.names and rest[:1] in _CLOSING:
+            if name in FUNCTIONS and (name != "Gamma" or not vocabulary.is_open):
+                tokens.append(name + "()")
+                continue
+            if len(name) > 2 and name.isascii() and name.isalpha() and not name.startswith(tuple(GREEK.values())):
+                raise InputError(f"unknown function {name!r} (write * for a product); {suggest(name, FUNCTIONS)}")
+        if name == "e" and name not in vocabulary.names and re.match(r"(\^|\*\*)\s*[-({]", rest):
+            tokens.append("e()")
+            continue
+        tokens.extend(vocabulary.resolve(match[2]))
+        if tokens[-1] in vocabulary.states and (of_time := re.match(r"\s*\(\s*t\s*\)", text[position:])):
+            position += of_time.end()  # S(t) is S.
+    return tokens
+
+
+class _Parser:
+    """Recursive descent: sum → product → signed → power → atom."""
+
+    def __init__(self, tokens: list[str], vocabulary: Vocabulary) -> None:
+        self.remaining = tokens[::-1]
+        self.vocabulary = vocabulary
+        self.depth = 0
+
+    @property
+    def next(self) -> str:
+        return self.remaining[-1] if self.remaining else ""
+
+    def sum(self) -> sp.Expr:
+        terms = [self.product()]
+        while self.next in ("+", "-"):
+            terms.append(self.product())
+        return sp.Add(*terms)
+
+    def product(self) -> sp.Expr:
+        # One Mul of all the factors, so that SymPy does not distribute the sign of -(1 - p)*x.
+        factors, divided = self.signed(), False
+        while self.next not in ("", "+", "-", ",", *_CLOSING.values()):
+            if self.next in ("*", "/"):
+                divided = self.remaining.pop() == "/"
+            elif divided:
+                raise InputError("a product without * after a division is ambiguous: write a/(b*c) or a/b*c")
+            elif NUMBER.fullmatch(self.next):
+                raise InputError(f"an operator is missing before {self.next}")
+            factors += [1 / factor if divided else factor for factor in self.signed()]
+            if factors[-1].is_Rational:
+                checked(sp.Mul(*(factor for factor in factors if factor.is_Rational)))
+        return sp.Mul(*factors)
+
+    def signed(self) -> list[sp.Expr]:
+        side = 1
+        while self.next in ("+", "-"):
+            side *= -1 if self.remaining.pop() == "-" else 1
+        return [self.power()] if side == 1 else [sp.S.NegativeOne, self.power()]
+
+    def power(self) -> sp.Expr:
+        self.depth += 1
+        if self.depth > MAX_NESTING:
+            raise InputError(f"the formula is nested past the limit of {MAX_NESTING} levels")
+        base = self.atom()
+        if self.next == "^":
+            self.remaining.pop()
+            exponent = _bounded(sp.Mul(*self.signed()))
+            base = checked(base**exponent)
+        self.depth -= 1
+        return base
+
+    def atom(self) -> sp.Expr:
+        if not self.remaining:
+            raise InputError("the formula is empty or ends too soon")
+        token = self.remaining.pop()
+        if token in _CLOSING:
+            return self.bracket(token, several=False)[0]
+        if token == "e()":
+            return sp.E
+        if token.endswith("()"):
+            function = FUNCTIONS[token[:-2]]
+            if function in (sp.Min, sp.Max):
+                return function(*self.bracket(self.remaining.pop(), several=True), evaluate=False)
+            argument = self.bracket(self.remaining.pop(), several=False)[0]
+            return checked(function(_bounded(argument) if function in (sp.exp, sp.gamma) else argument))
+        if NUMBER.fullmatch(token):
+            return exact(read_decimal(token))
+        if NAME.fullmatch(token):
+            return sp.Symbol(token)
+        raise InputError(f"unexpected {token!r} in the formula")
+
+    def bracket(self, opening: str, several: bool) -> list[sp.Expr]:
+        items = [self.sum()]
+        while several and self.next == ",":
+            self.remaining.pop()
+            items.append(self.sum())
+        if self.next != _CLOSING[opening]:
+            raise InputError(f"the bracket {opening!r} is not closed")
+        if several and len(items) < 2:
+            raise InputError("min and max need two arguments, with a space after the comma")
+        self.remaining.pop()
+        return items
+
+
+def _bounded(exponent: sp.Expr) -> sp.Expr:
+    """An exponent small enough that SymPy's eager arithmetic on it stays quick."""
+    constant = exponent.as_independent(*exponent.free_symbols, as_Add=True)[0]
+    if abs(checked(constant)) > MAX_EXPONENT or (exponent.is_Rational and exponent.q > 10_000):
+        raise InputError(f"an exponent is past the limit of {MAX_EXPONENT}, or has more than four decimals")
+    return exponent

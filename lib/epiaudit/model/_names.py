@@ -1,0 +1,72 @@
+"""Names as people type and paste them: `β₁`, `𝛽1` and `beta1` are one name."""
+
+import difflib
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+from epiaudit._errors import InputError
+
+_SPELLED = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma sigma tau "
+    "upsilon phi chi psi omega"
+)
+_LOWER = {chr(0x3B1 + k): name for k, name in enumerate(_SPELLED.split())}
+GREEK = _LOWER | {letter.upper(): name.capitalize() for letter, name in _LOWER.items()}
+LETTER = "A-Za-z" + "".join(GREEK)
+NAME = re.compile(f"[{LETTER}][{LETTER}0-9_]*")
+MAX_NAME = 80
+
+_SIGNS = str.maketrans(
+    dict.fromkeys("−–—‐‑‒", "-")
+    | dict.fromkeys("·×⋅∙∗•", "*")
+    | dict.fromkeys("÷⁄∕", "/")
+    | dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", "")
+    | {"\u2062": " ", "∆": "Δ", "√": " sqrt ", "ɛ": "ε"}
+)
+
+
+def normalise(text: str) -> str:
+    """Replace the typographic characters of a PDF with those of a keyboard."""
+    # Compatibility normalisation alone would read x² as the name x2, and 1½ as 11/2.
+    text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"^({m[0]})", text)
+    text = re.sub("([0-9]*)([¼-¾⅐-⅞])", lambda m: f"({m[1] or 0}+{m[2]})", text)
+    text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    return re.sub(r"_\{(\w+)\}", r"_\1", text).strip()
+
+
+def spell(token: str) -> str:
+    return "".join(GREEK.get(character, character) for character in token)
+
+
+def read_name(text: str) -> str:
+    token = normalise(text)
+    if not NAME.fullmatch(token) or len(token) > MAX_NAME:
+        raise InputError(
+            f"{text[:MAX_NAME]!r} is not a name: use a letter, then letters, digits or underscores ({MAX_NAME} at most)"
+        )
+    return spell(token)
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of an error message: the nearest choice, or else all of them."""
+    options = list(dict.fromkeys(choices))
+    near = [c for c in options if c.lower() == word.lower()] or difflib.get_close_matches(word, options, 1, 0.6)
+    if near:
+        return f"did you mean {near[0]!r}?"
+    listed = ", ".join(options[:30]) + (", …" if len(options) > 30 else "")
+    return f"expected one of: {listed}" if options else "none is declared"
+
+
+def readings(token: str, is_known: Callable[[str], bool]) -> list[tuple[str, ...]]:
+    """Up to two ways to read a run of letters, such as `βSI`, as a product of known names."""
+
+    @functools.cache
+    def from_position(start: int) -> list[tuple[str, ...]]:
+        if start == len(token):
+            return [()]
+        pieces = (token[start:end] for end in range(start + 1, len(token) + 1))
+        return [(spell(p), *rest) for p in pieces if is_known(p) for rest in from_position(start + len(p))][:2]
+
+    return from_position(0)

@@ -1,0 +1,94 @@
+"""A compartmental model, and the values that a paper gives it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import sympy as sp
+
+from epiaudit.model._algebra import Values
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """States with their rates of change. Analyses are remembered by the identity of this object."""
+
+    name: str
+    rates: Values  # with every abbreviation written out
+    written: Values  # as the file has them
+    infected: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    definitions: Values = field(default_factory=dict)
+    new_infections: Values | None = None
+    disease_free: Values = field(default_factory=dict)
+    assumptions: tuple[sp.Expr, ...] = ()  # each is positive
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    source: str = "the model"  # the file and line, for error messages
+
+    @property
+    def states(self) -> tuple[sp.Symbol, ...]:
+        return tuple(self.rates)
+
+    @property
+    def uninfected(self) -> tuple[sp.Symbol, ...]:
+        return tuple(state for state in self.rates if state not in self.infected)
+
+    @cached_property
+    def jacobian(self) -> sp.ImmutableMatrix:
+        return jacobian(list(self.rates.values()), self.states)
+
+    def at(self, values: Values) -> "System":
+        """The model with values in place of some parameters."""
+
+        def put(exprs: Values) -> Values:
+            return {name: expr.xreplace(values) for name, expr in exprs.items()}
+
+        return replace(
+            self,
+            rates=put(self.rates),
+            parameters=tuple(p for p in self.parameters if p not in values),
+            definitions=put(self.definitions),
+            new_infections=self.new_infections and put(self.new_infections),
+            disease_free=put(self.disease_free),
+            assumptions=tuple(a.xreplace(values) for a in self.assumptions),
+        )
+
+    def abbreviate(self, expr: sp.Expr) -> sp.Expr:
+        """Put back the abbreviations, such as N, that the equations use."""
+        used = set().union(*(rate.free_symbols for rate in self.written.values()))
+        return expr.xreplace({body: n for n, body in self.definitions.items() if n in used and not body.is_Atom})
+
+
+def jacobian(functions: list[sp.Expr], variables: tuple[sp.Symbol, ...]) -> sp.ImmutableMatrix:
+    """Differentiates only the terms that hold the variable, which matters for large models."""
+    rows = []
+    for function in functions:
+        terms = [(term, term.free_symbols) for term in sp.Add.make_args(function)]
+        rows.append([sp.Add(*(term.diff(x) for term, symbols in terms if x in symbols)) for x in variables])
+    return sp.ImmutableMatrix(rows)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    parameters: Values = field(default_factory=dict)
+    initial: Values = field(default_factory=dict)
+    order: sp.Rational | None = None
+
+    def updated(self, other: "Inputs") -> "Inputs":
+        return Inputs(
+            {**self.parameters, **other.parameters}, {**self.initial, **other.initial}, other.order or self.order
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One table of inputs. Verdicts rest on `printed` alone; `ours` fills its gaps for simulations."""
+
+    name: str
+    system: System
+    printed: Inputs
+    ours: Inputs = field(default_factory=Inputs)
+
+    @property
+    def inputs(self) -> Inputs:
+        return self.printed.updated(self.ours)
