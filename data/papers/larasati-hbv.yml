@@ -1,0 +1,136 @@
+# A model-made transcription from a text extraction of the paper.
+format: 1
+title: Analisis Model Matematika untuk Penyebaran Virus Hepatitis B (HBV)
+source: Devi Larasati and Redemtus Heru Tjahjana, Universitas Diponegoro
+
+model: # system (2.2), without therapy
+  equations:
+    x: r - gamma*x - beta*v*x/(x + y) + rho*y
+    y: beta*v*x/(x + y) - a*y - rho*y
+    v: k*y - mu*v
+  infected: [y, v]
+  states: &states {x: uninfected, y: infected, v: virus (the text calls it the recovered)}
+  parameters: &parameters
+    r: supply of the uninfected
+    gamma: death rate of the uninfected
+    beta: infection rate
+    a: death rate of the infected
+    rho: cure rate
+    k: production of v
+    mu: clearance of v
+
+other_models:
+  therapy: # systems (2.1) and (2.4)
+    equations:
+      x: r - gamma*x - (1 - eta)*beta*v*x/(x + y) + rho*y
+      y: (1 - eta)*beta*v*x/(x + y) - a*y - rho*y
+      v: (1 - epsilon)*k*y - mu*v
+    infected: [y, v]
+    definitions: {theta: epsilon + eta - epsilon*eta}
+    states: *states
+    parameters:
+      <<: *parameters
+      eta: efficacy in blocking infection
+      epsilon: efficacy in blocking production
+
+scenarios:
+  salatiga: # section 4; rho is the axis of figure 4.1, and r and gamma have no values
+    parameters: {a: 0.0038, mu: 0.0796, k: 0.037, beta: 0.01}
+  salatiga-cured:
+    extends: salatiga
+    parameters: {rho: 1}
+  figure-4.2:
+    extends: salatiga-cured
+    model: therapy
+  illustration:
+    extends: salatiga
+    ours:
+      parameters: {rho: 0.0004, r: 10, gamma: 0.01}
+
+claims:
+  - {id: free-point, at: section 3.1, says: The disease-free equilibrium, quantity: disease_free, formula: [r/gamma, 0, 0]}
+  - {id: r0-formula, at: section 3.1, says: R0 without therapy, quantity: R0, formula: beta*k/(mu*(a + rho))}
+  - id: endemic-point
+    at: section 3.1
+    says: The endemic equilibrium
+    headline: true
+    quantity: endemic
+    formula: [r/(a*R0), r/a*((1 - R0)/R0), r*k/a*((1 - R0)/R0)]
+  - id: jacobian
+    at: eq. 2.3
+    says: The Jacobian
+    quantity: jacobian
+    formula:
+      - [-gamma - beta*v/(x + y) + beta*x*v/(x + y)^2, beta*v*x/(x + y)^2 + rho, -beta*x/(x + y)]
+      - [beta*v/(x + y) - beta*x*v/(x + y)^2, -beta*v*x/(x + y)^2 - a - rho, beta*x/(x + y)]
+      - [0, k, -mu]
+  - id: free-polynomial
+    at: section 3.1a
+    says: The characteristic polynomial at the disease-free equilibrium
+    quantity: disease_free_polynomial
+    variables: [lambda]
+    formula: (lambda + gamma)*(lambda^2 + mu*lambda + a*lambda + a*mu + rho*lambda + rho*mu - beta*k)
+  - id: free-eigenvalues
+    at: section 3.1a
+    says: The three eigenvalues at the disease-free equilibrium
+    quantity: disease_free_eigenvalues
+    where: &roots
+      lambda2: (-rho - mu - a - sqrt(rho^2 - 2*rho*mu + 2*rho*a + mu^2 - 2*a*mu + a^2 + 4*beta*k))/2
+      lambda3: (-rho - mu - a + sqrt(rho^2 - 2*rho*mu + 2*rho*a + mu^2 - 2*a*mu + a^2 + 4*beta*k))/2
+    formula: [-gamma, lambda2, lambda3]
+  - {id: second-eigenvalue-sign, at: section 3.1a, says: The second eigenvalue is always negative,
+     theorem: inequality, where: *roots, then: lambda2 < 0}
+  - {id: third-eigenvalue-sign, at: section 3.1a, says: The third eigenvalue is negative below the threshold,
+     theorem: inequality, where: *roots, if: R0 < 1, then: lambda3 < 0}
+  - {id: free-stable, at: section 3.1a, says: The disease-free equilibrium is stable below the threshold,
+     theorem: stable, point: disease_free, if: R0 < 1}
+  - {id: free-unstable, at: section 3.1a, says: The disease-free equilibrium is unstable above the threshold,
+     theorem: unstable, point: disease_free, if: R0 > 1}
+  - id: endemic-a1
+    at: section 3.1b
+    says: Coefficient A1 at the endemic equilibrium
+    quantity: endemic_polynomial
+    formula:
+      1: rho + a + beta*k*(R0 - 1)/(R0 - 2) + mu + gamma
+  - id: endemic-a2
+    at: section 3.1b
+    says: Coefficient A2 at the endemic equilibrium
+    quantity: endemic_polynomial
+    formula:
+      2: >-
+        beta*k/(R0 - 2) + beta*k*mu*(R0 - 1)/(R0 - 2) + a*mu + rho*mu + gamma*mu - gamma*beta*k*(R0 - 1)/(R0 - 2)^2
+        + gamma*a + gamma*rho + beta*k*a*(R0 - 1)^2/(R0 - 2)^2
+  - id: endemic-a3
+    at: section 3.1b
+    says: Coefficient A3 at the endemic equilibrium
+    quantity: endemic_polynomial
+    formula:
+      3: >-
+        gamma*rho*mu + gamma*mu*a - gamma*beta*k*mu*(R0 - 1)/(R0 - 2)^2 + gamma*beta*k/(R0 - 2)
+        + beta*k*a*mu*(R0 - 1)^2/(R0 - 2)^2
+  - {id: endemic-stable, at: section 3.1b, says: The endemic equilibrium is stable above the threshold,
+     theorem: stable, point: endemic, if: R0 > 1}
+  - {id: endemic-unstable, at: section 3.1b, says: The endemic equilibrium is unstable below the threshold,
+     theorem: unstable, point: endemic, if: R0 < 1}
+  - {id: therapy-free-point, at: section 3.2, says: The disease-free equilibrium with therapy, model: therapy,
+     quantity: disease_free, formula: [r/gamma, 0, 0]}
+  - {id: therapy-r0, at: section 3.2, says: R0 with therapy, model: therapy,
+     quantity: R0, formula: (1 - theta)*beta*k/(mu*(a + rho))}
+  - {id: combined-efficacy, at: section 3.2, says: The two efficacies combine as a product, model: therapy,
+     quantity: expression, of: 1 - theta, formula: (1 - eta)*(1 - epsilon)}
+  - id: therapy-endemic-point
+    at: section 3.2
+    says: The endemic equilibrium with therapy
+    model: therapy
+    quantity: endemic
+    where: {R0T: R0}
+    formula: [r/R0T, r/a*((R0T - 1)/R0T), (1 - epsilon)*r*k/(mu*a)*((R0T - 1)/R0T)]
+  - {id: therapy-endemic-exists, at: section 3.2, says: The endemic equilibrium with therapy exists above the threshold,
+     model: therapy, theorem: exists, point: endemic, if: R0 > 1}
+  - {id: r0-cure, at: 'section 4, figure 4.1', says: A higher cure rate lowers R0, theorem: decreases, parameter: rho}
+  - {id: r0-near-full-cure, at: 'section 4, figure 4.1', says: R0 is below 1 when the cure rate nears 1,
+     theorem: inequality, scenario: salatiga-cured, then: R0 < 1}
+  - {id: r0-epsilon, at: 'section 4, figure 4.2', says: Blocking production lowers R0 with therapy, model: therapy,
+     theorem: decreases, parameter: epsilon}
+  - {id: r0-eta, at: 'section 4, figure 4.2', says: Blocking infection lowers R0 with therapy, model: therapy,
+     theorem: decreases, parameter: eta}
