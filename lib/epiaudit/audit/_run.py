@@ -1,20 +1,22 @@
 """Check every claim of a paper."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from functools import partial
 
-from epiaudit._errors import InputError, NoClosedForm, SolverError
+from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.audit._explanations import explain
-from epiaudit.audit._finding import REFUTED, UNDETERMINED, Finding, Outcome
+from epiaudit.audit._finding import REFUTED, Finding, Outcome
 from epiaudit.audit._formulas import check_formula
 from epiaudit.audit._inequalities import check_inequality, check_invariant, check_monotone, check_root_criterion
+from epiaudit.audit._limited import limited
 from epiaudit.audit._stability import check_stability
 from epiaudit.audit._trajectories import check_trajectory
 from epiaudit.audit._values import check_value
 from epiaudit.model._claims import Claim, Document, Formula, Theorem, Value
 from epiaudit.model._limits import within
+from epiaudit.model._names import suggest
 
-CLAIM_SECONDS = 20
 SEARCH_SECONDS = 30
 THEOREMS = {
     "stable": check_stability,
@@ -28,25 +30,32 @@ THEOREMS = {
 }
 
 
-def audit(document: Document) -> list[Finding]:
-    outcomes = {claim.id: _limited(claim, document.claims) for claim in document.claims}
-    scenarios = list(document.scenarios.values())
-    for scenario in scenarios:
-        checked = [
-            (c, outcomes[c.id]) for c in document.claims if c.scenario is scenario and isinstance(c.statement, Value)
-        ]
-        if any(outcome.verdict == REFUTED for _, outcome in checked):
+def audit(document: Document, only: Collection[str] | None = None) -> list[Finding]:
+    """The findings in the order of the file. `only` names the claims to check, and changes none of their findings."""
+    wanted = _selected(document, only)
+    outcomes = {claim.id: _limited(claim, document.claims) for claim in wanted}
+    for scenario in document.scenarios.values():
+        numbers = [c for c in document.claims if c.scenario is scenario and isinstance(c.statement, Value)]
+        if any(outcomes[claim.id].verdict == REFUTED for claim in numbers if claim.id in outcomes):
+            # An explanation must answer to all the numbers of its scenario, asked for or not.
+            checked = [(claim, outcomes.get(claim.id) or _limited(claim, document.claims)) for claim in numbers]
             with contextlib.suppress(NoClosedForm, InputError):  # Then the refutations stand.
-                outcomes |= within(SEARCH_SECONDS, lambda checked=checked: explain(checked, scenarios))  # type: ignore[misc]
-    return [_finding(document.name, claim, outcomes[claim.id]) for claim in document.claims]
+                outcomes |= within(SEARCH_SECONDS, partial(explain, checked, list(document.scenarios.values())))
+    return [_finding(document.name, claim, outcomes[claim.id]) for claim in wanted]
+
+
+def _selected(document: Document, only: Collection[str] | None) -> Sequence[Claim]:
+    if only is None:
+        return document.claims
+    ids = [claim.id for claim in document.claims]
+    for name in only:
+        if name not in ids:
+            raise InputError(f"{document.name} has no claim {name!r}; {suggest(name, ids)}")
+    return [claim for claim in document.claims if claim.id in only]
 
 
 def _limited(claim: Claim, siblings: Sequence[Claim]) -> Outcome:
-    try:
-        return within(CLAIM_SECONDS, lambda: _check(claim, siblings))
-    except (NoClosedForm, InputError, SolverError, ZeroDivisionError) as reason:
-        cause = str(reason).removeprefix(f"{claim.system.source}: ").rstrip(".")
-        return Outcome(UNDETERMINED, f"Could not be checked: {cause}.")
+    return limited(claim, partial(_check, claim, siblings))
 
 
 def _check(claim: Claim, siblings: Sequence[Claim]) -> Outcome:

@@ -14,12 +14,26 @@ from epiaudit.analysis._quick import closed_locator
 from epiaudit.analysis._region import Region
 from epiaudit.audit._finding import CONFIRMED, UNDETERMINED, Line, Outcome, assignments, equation, plain, words
 from epiaudit.audit._inequalities import NEITHER, TRIES, VACUOUS, chart_lines, failure, hypothesis_region
+from epiaudit.audit._limited import limited
 from epiaudit.audit._quantities import closed_points, uses_r0
 from epiaudit.model._algebra import Values, sign, size, tidy
 from epiaudit.model._claims import R0, Claim, Theorem
+from epiaudit.model._system import System
 
 FIRST_TRIES = 40
 SLOW_SAMPLES = 10
+
+
+def prove_stability(system: System, point: str, *, stable: bool = True) -> Outcome:
+    """Check the usual threshold theorem for one equilibrium, whether or not a paper states it.
+
+    "disease_free" is stable if R0 < 1, and "endemic" exists and is stable if R0 > 1. With `stable=False`,
+    the point is unstable on the other side of 1.
+    """
+    hypothesis = R0 < 1 if (point == "disease_free") == stable else R0 > 1
+    theorem = Theorem("stable" if stable else "unstable", (hypothesis,), point=point)
+    claim = Claim(point, system, theorem, printed="")
+    return limited(claim, lambda: check_stability(claim, theorem))
 
 
 def check_stability(claim: Claim, theorem: Theorem) -> Outcome:
