@@ -1,7 +1,33 @@
-"""Tables, figures and prose for notebooks."""
+"""Verdicts, tables, figures and prose for notebooks. Each function shows its result, and needs IPython to do so."""
 
 from epiaudit.report._canvas import canvas, figure
+from epiaudit.report._diagram import flow_diagram
+from epiaudit.report._findings import certificate, evidence, verdicts
+from epiaudit.report._inputs import inputs
+from epiaudit.report._ledger import ledger, scoreboard
 from epiaudit.report._markdown import equations, escape, math, say, table
+from epiaudit.report._plots import bifurcation_diagram, curves, elasticity_chart, trajectories
 from epiaudit.report._widgets import calculator, order_slider
 
-__all__ = ["calculator", "canvas", "equations", "escape", "figure", "math", "order_slider", "say", "table"]
+__all__ = [
+    "bifurcation_diagram",
+    "calculator",
+    "canvas",
+    "certificate",
+    "curves",
+    "elasticity_chart",
+    "equations",
+    "escape",
+    "evidence",
+    "figure",
+    "flow_diagram",
+    "inputs",
+    "ledger",
+    "math",
+    "order_slider",
+    "say",
+    "scoreboard",
+    "table",
+    "trajectories",
+    "verdicts",
+]

@@ -1,15 +1,16 @@
 """One style for every figure."""
 
 import base64
-import html
 import io
 from typing import Any
 
 import matplotlib as mpl
+import sympy as sp
 from cycler import cycler
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 
-from epiaudit.report._markdown import show
+from epiaudit.report._markdown import html_text, show, tex
 
 # Okabe and Ito's palette, without its yellow. Dashes tell the curves apart in print as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -47,9 +48,19 @@ def figure(fig: Figure, *, caption: str, alt: str) -> None:
 
     image = {"image/png": base64.b64encode(png(fig)).decode()}
     display(image, raw=True, metadata={"image/png": {"alt": alt, "width": round(fig.get_figwidth() * 100)}})
-    text = (
-        html.escape(" ".join(caption.split()), quote=False)
-        .replace("$", "<span>$</span>")
-        .replace("\\", "<span>\\</span>")
-    )
-    show(f'<p class="caption">{text}</p>')
+    show(f'<p class="caption">{html_text(caption)}</p>')
+
+
+def label(text: str) -> str:
+    """A file's text as it stands, whatever it would mean to Matplotlib."""
+    return " ".join(text.split()).replace("$", r"\$")
+
+
+def symbol_label(expr: sp.Expr) -> str:
+    """An expression typeset by Matplotlib, or as plain text if it lacks one of the macros."""
+    typeset = "$" + tex(expr).replace(r"\frac", r"\dfrac") + "$"
+    try:
+        MathTextParser("path").parse(typeset)
+    except ValueError:
+        return label(str(expr))
+    return typeset

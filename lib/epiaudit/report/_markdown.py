@@ -30,7 +30,33 @@ def escape(text: str) -> Markdown:
     return Markdown(plain.replace("$", "<span>&#36;</span>").replace("&#92;", "<span>&#92;</span>"))
 
 
+def html_text(text: str) -> str:
+    """The same inside a block of HTML, where Markdown means nothing."""
+    plain = html.escape(" ".join(text.split()), quote=False)
+    return plain.replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
+
+
+class _Capital(sp.Symbol):
+    """Sorts after every other factor."""
+
+    @classmethod
+    def class_key(cls) -> tuple[int, int, str]:
+        return 9, 0, "Capital"
+
+
+def _capitals_last(factor: sp.Expr) -> sp.Expr:
+    base, power = factor.as_base_exp()
+    is_capital = base.is_Symbol and re.fullmatch(r"[A-Z](\d+|_\w+)?", base.name)
+    return _Capital(base.name) ** power if is_capital else factor
+
+
 class _Printer(LatexPrinter):
+    def _print_Mul(self, expr: sp.Expr) -> str:
+        # Papers write βSI, where SymPy's alphabet gives ISβ.
+        if expr.is_Mul:
+            expr = sp.Mul(*map(_capitals_last, expr.args), evaluate=False)
+        return str(super()._print_Mul(expr))
+
     def _print_Float(self, number: sp.Float) -> str:
         mantissa, _, exponent = f"{float(number):.{self._settings['digits']}g}".partition("e")
         return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
@@ -99,7 +125,7 @@ def cell(item: Any) -> Markdown:
 
 
 def pipe_table(headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Markdown:
-    lines = [
+    lines: list[Sequence[str]] = [
         [cell(header) for header in headers],
         [":--"] * len(headers),
         *([cell(item) for item in row] for row in rows),

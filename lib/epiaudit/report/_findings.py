@@ -1,0 +1,186 @@
+"""Verdicts and their evidence, as Markdown."""
+
+import fnmatch
+import html
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import sympy as sp
+
+from epiaudit._errors import InputError
+from epiaudit._model import Model
+from epiaudit._paper import Findings, Paper
+from epiaudit.audit._finding import CONFIRMED, VERDICTS, Comparison, Finding, Line, Outcome
+from epiaudit.model._names import suggest
+from epiaudit.report._markdown import (
+    LINE_WIDTH,
+    Markdown,
+    aligned,
+    escape,
+    html_text,
+    math,
+    pipe_table,
+    show,
+    tex,
+    width,
+)
+
+SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
+CELL_WIDTH = 26  # a wider formula leaves the table for a line of its own
+
+
+def badge(verdict: str, count: int | None = None) -> Markdown:
+    number = "" if count is None else f"{count} "
+    return Markdown(f'<span class="verdict {verdict}">{SIGNS[verdict]} {number}{verdict}</span>')
+
+
+def title(finding: Finding) -> str:
+    return finding.says or finding.id
+
+
+def findings_table(findings: Iterable[Finding]) -> Markdown:
+    rows = [(escape(title(f)), f.at, badge(f.verdict), f.summary) for f in findings]
+    return pipe_table(["Claim", "Where", "Verdict", "Why"], rows)
+
+
+def verdicts(paper: Paper) -> None:
+    """Show how a paper fared: the counts, its headline claims, and a folded list of every claim.
+
+    The links lead to the blocks that `evidence` shows on the same page.
+    """
+    findings = paper.audit()
+    counts = " ".join(badge(verdict, count) for verdict, count in findings.counts().items() if count)
+    parts = [f"We checked {len(findings)} claim{'s' * (len(findings) != 1)}. {counts}"]
+    parts.append("\n".join(f"- {headline(f, link_to(f))}" for f in findings if f._headline))
+    if findings:
+        rows = [(link_to(f), f.at, badge(f.verdict)) for f in findings]
+        parts.append(_fold("Every claim at a glance", [pipe_table(["Claim", "Where", "Verdict"], rows)]))
+    show("\n\n".join(filter(None, parts)))
+
+
+def link_to(finding: Finding, page: str = "") -> Markdown:
+    return Markdown(f'<a href="{html.escape(f"{page}#claim-{finding.id}")}">{escape(title(finding))}</a>')
+
+
+def headline(finding: Finding, link: str) -> str:
+    return f"{badge(finding.verdict)} **{link}.** {escape(finding.summary)}"
+
+
+def evidence(paper: Paper, *claims: str, unfold: bool = False) -> None:
+    """Show the printed result beside the computed one, with the evidence, in a folded block for each claim.
+
+    `claims` are ids, or patterns such as "series-*". Without any, every claim is shown.
+    """
+    show("\n\n".join(_block(finding, unfold) for finding in _matching(paper.audit(), claims or ("*",))))
+
+
+def _matching(findings: Findings, patterns: Sequence[str]) -> list[Finding]:
+    ids = [finding.id for finding in findings]
+    chosen: list[str] = []
+    for pattern in patterns:
+        found = [name for name in ids if fnmatch.fnmatchcase(name, pattern)]
+        if not found and pattern != "*":
+            raise InputError(f"no claim matches {pattern!r}; {suggest(pattern, ids)}")
+        chosen += found
+    return [findings[name] for name in dict.fromkeys(chosen)]
+
+
+def certificate(model: Model, point: str) -> None:
+    """Show a proof that the paper need not print: that `point` is locally stable on its side of R0 = 1.
+
+    `point` is "disease_free" (for R0 < 1) or "endemic" (for R0 > 1). The block says so if no proof is found.
+    """
+    statements = {
+        "disease_free": "The disease-free equilibrium is stable below the threshold",
+        "endemic": "The endemic equilibrium is stable above the threshold",
+    }
+    if point not in statements:
+        raise InputError(f"unknown point {point!r}; {suggest(point, statements)}")
+    from epiaudit.audit._stability import prove_stability
+
+    outcome = prove_stability(model._system, point)
+    summary = _summary(outcome.verdict, statements[point], "our own statement")
+    show(_fold(summary, [escape(outcome.summary), *_lines(outcome.evidence)]))
+
+
+def _fold(summary: str, parts: Iterable[str], attributes: str = "") -> str:
+    body = "\n\n".join(parts)
+    return f'<details class="evidence"{attributes}><summary>{summary}</summary>\n\n{body}\n\n</details>'
+
+
+def _summary(verdict: str, statement: str, place: str) -> str:
+    return f"{badge(verdict)} {html_text(statement)}" + (f" <small>({html_text(place)})</small>" if place else "")
+
+
+def _block(finding: Finding, unfold: bool) -> str:
+    outcome = finding._outcome
+    parts = [escape(outcome.summary), *_side_by_side(finding, outcome), *_lines(outcome.evidence)]
+    if finding.note:
+        parts.append(f"*Note.* {escape(finding.note)}")
+    attributes = f' id="{html.escape(f"claim-{finding.id}")}"' + " open" * unfold
+    return _fold(_summary(finding.verdict, title(finding), finding.at), parts, attributes)
+
+
+def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
+    if not outcome.comparisons:
+        return [f"*As checked:* {escape(finding.printed)}"]
+    shown, rest = list(outcome.comparisons), ""
+    if len(shown) > 6:
+        if outcome.verdict == CONFIRMED:
+            shown, rest = [c for c in shown if c.printed != 0], "are zero in both"
+        else:
+            shown, rest = [c for c in shown if not c.agrees], "agree"
+    narrow = [c for c in shown if max(width(_text(c.printed)), width(_text(c.computed))) <= CELL_WIDTH]
+    rows = [(c.label, _entry(c.printed), _entry(c.computed), c.agrees) for c in narrow]
+    parts: list[str] = [pipe_table(["Quantity", "Printed", "Computed", "Agrees"], rows)] if rows else []
+    parts += [_displayed(c) for c in shown if c not in narrow]
+    if len(shown) < len(outcome.comparisons):
+        parts.append(f"The other entries {rest}.")
+    return parts
+
+
+def _text(entry: Any) -> str:
+    return tex(entry) if isinstance(entry, sp.Basic) else ""
+
+
+def _entry(entry: Any) -> Any:
+    """A printed number keeps its digits, but is typeset like the computed one beside it."""
+    if isinstance(entry, str) and set(entry) <= set("-0123456789."):
+        return Markdown(f"${entry}$")
+    return entry
+
+
+def _displayed(comparison: Comparison) -> str:
+    outcome = {True: "they agree", False: "they differ", None: "not compared"}[comparison.agrees]
+    sides = {r"\text{printed}": comparison.printed, r"\text{computed}": comparison.computed}
+    rows = [(name, side) for name, side in sides.items() if isinstance(side, sp.Basic)]
+    return f"For {escape(comparison.label)}, {outcome}:\n\n{aligned(rows)}"
+
+
+def _lines(lines: Iterable[Line]) -> list[str]:
+    """A paragraph for each line, except that neighbouring equations share one display."""
+    parts: list[str] = []
+    pending: list[tuple[Any, Any]] = []
+    for line in (*lines, ()):
+        if len(line) == 1 and isinstance(line[0], sp.Eq):
+            pending.append(line[0].args)
+            continue
+        if pending:
+            parts.append(aligned(pending))
+            pending = []
+        if line:
+            parts.append(_paragraph(line))
+    return parts
+
+
+def _paragraph(line: Line) -> str:
+    pieces = []
+    for piece in line:
+        if isinstance(piece, str):
+            spaces = [" " * piece.startswith(" "), " " * piece.endswith(" ")]
+            pieces.append(escape(piece).join(spaces))
+        elif isinstance(piece, sp.Eq) and width(tex(piece)) > 2 * LINE_WIDTH:
+            pieces.append(f"\n\n{aligned([piece.args])}\n\n")
+        else:
+            pieces.append(math(piece))
+    return "".join(pieces).replace("$$\n\n.", "$$\n\n").replace("$$\n\n, ", "$$\n\n").strip()

@@ -1,0 +1,160 @@
+"""Figures of curves: trajectories, elasticities and the bifurcation diagram."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from epiaudit._errors import InputError
+from epiaudit._scenario import Scenario
+from epiaudit.analysis._bifurcation import transmission_parameter
+from epiaudit.analysis._simulation import Run
+from epiaudit.report._canvas import COLOURS, canvas, figure, label, symbol_label
+
+GUIDE: dict[str, Any] = {"color": "#666666", "linestyle": "-", "linewidth": 0.8, "zorder": 1}
+
+
+def curves(
+    x: ArrayLike,
+    lines: Mapping[str, ArrayLike],
+    *,
+    x_label: str,
+    y_label: str,
+    caption: str,
+    alt: str,
+    log: str = "",
+    level: float | None = None,
+) -> None:
+    """Plot labelled curves on one pair of axes. `log` is "x", "y" or "xy", and `level` draws a horizontal guide.
+
+    Labels may hold Matplotlib's mathematics between dollar signs.
+    """
+    fig, axes = canvas()
+    for name, values in lines.items():
+        axes.plot(x, values, label=name)
+    if level is not None:
+        axes.axhline(level, **GUIDE)
+    axes.set(xlabel=x_label, ylabel=y_label, **{f"{axis}scale": "log" for axis in log})
+    if len(lines) > 1:
+        _legend(fig, axes)
+    figure(fig, caption=caption, alt=alt)
+
+
+def trajectories(
+    runs: Mapping[str, Run],
+    *,
+    time_label: str,
+    value_label: str,
+    caption: str,
+    alt: str,
+    states: Sequence[str] | None = None,
+    beside: Mapping[str, Run] | None = None,
+    log: str = "",
+) -> None:
+    """Plot labelled runs, a panel for each state. `log` is "x", "y" or "xy".
+
+    A run of `beside` is drawn as a pale band in the colour of the run with the same label, for comparison.
+    """
+    if not runs:
+        raise InputError("there is no run to plot")
+    names = list(states or next(iter(runs.values())).states)
+    columns = min(len(names), 2)
+    rows = math.ceil(len(names) / columns)
+    fig, grid = canvas(rows, columns, squeeze=False, sharex=True)
+    for unused in grid.flat[len(names) :]:
+        unused.remove()
+    for index, (axes, state) in enumerate(zip(grid.flat, names, strict=False)):
+        for name, run in runs.items():
+            (line,) = axes.plot(*_drawable(run, state, log), label=name)
+            if beside and name in beside:
+                band = {"color": line.get_color(), "linestyle": "-", "linewidth": 5, "alpha": 0.25}
+                axes.plot(*_drawable(beside[name], state, log), **band)
+        axes.set(ylabel=f"{symbol_label(sp.Symbol(state))} ({value_label})", **{f"{axis}scale": "log" for axis in log})
+        if index + columns >= len(names):
+            axes.set_xlabel(time_label)
+            axes.tick_params(labelbottom=True)
+    if len(runs) > 1:
+        _legend(fig, grid[0, 0])
+    figure(fig, caption=caption, alt=alt)
+
+
+def _drawable(run: Run, state: str, log: str) -> tuple[Any, Any]:
+    keep = ((run.t > 0) | ("x" not in log)) & ((run[state] > 0) | ("y" not in log))
+    return run.t[keep], run[state][keep]
+
+
+def _legend(fig: Figure, axes: Any) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    columns = max(1, min(len(labels), 85 // (max(len(text.replace("\\alpha", "a")) for text in labels) + 5)))
+    fig.legend(handles, labels, loc="outside upper center", ncols=columns, frameon=False, handlelength=2.6)
+
+
+def elasticity_chart(scenario: Scenario, *, caption: str) -> None:
+    """Plot the elasticity of R0 to each parameter, at a scenario's values."""
+    found = {p: scenario.evaluate(formula) for p, formula in scenario.model.elasticities().items()}
+    order = sorted(found, key=lambda p: (round(found[p], 9), p.name))
+    values = [found[p] for p in order]
+    meanings = scenario.model._system.meanings
+    names = [", ".join(filter(None, [label(meanings.get(p.name, "")), symbol_label(p)])) for p in order]
+    fig, axes = canvas(height=0.9 + 0.28 * len(order))
+    bars = axes.barh(names, values, color=[COLOURS[value > 0] for value in values])
+    axes.bar_label(bars, [f"{value:+.3f}".replace("-", "−") for value in values], padding=3, fontsize=9)
+    axes.axvline(0, **GUIDE)
+    axes.grid(axis="y", visible=False)
+    axes.use_sticky_edges = False
+    axes.margins(x=0.18)
+    axes.set_xlabel("change in $R_0$ (%) for a 1% rise in the parameter")
+    described = ", ".join(f"{p} {found[p]:+.2f}" for p in reversed(order))
+    figure(fig, caption=caption, alt=f"Bars for the elasticities of R0: {described}.")
+
+
+def bifurcation_diagram(scenario: Scenario, *, value_label: str, caption: str, r0_max: float = 3.0) -> None:
+    """Plot the infected total at each equilibrium against R0, as a transmission parameter is varied."""
+    parameter, branches = _branches(scenario, r0_max)
+    fig, axes = canvas(height=3.2)
+    drawn, spans = set(), []
+    for (kind, _, stable), points in branches.items():
+        name = f"{kind.replace('_', '-')}, {'stable' if stable else 'unstable'}"
+        style = {"color": COLOURS[kind == "endemic"], "linestyle": "-" if stable else "--", "linewidth": 2}
+        axes.plot(*zip(*points, strict=True), label="_" * (name in drawn) + name, **style)
+        drawn.add(name)
+        spans.append(f"{name}, from {points[0][0]:.1f} to {points[-1][0]:.1f}")
+    axes.axvline(1, **GUIDE)
+    total = " + ".join(map(symbol_label, scenario.model.infected)) if len(scenario.model.infected) < 5 else "infected"
+    axes.set(xlabel=f"$R_0$, as {symbol_label(parameter)} is varied", ylabel=f"{total} ({value_label})")
+    axes.legend(frameon=False, loc="upper left")
+    figure(fig, caption=caption, alt=f"Equilibria against R0: {'; '.join(spans)}.")
+
+
+Branches = dict[tuple[str, int, bool], list[tuple[float, float]]]
+
+
+def _branches(scenario: Scenario, r0_max: float) -> tuple[sp.Symbol, Branches]:
+    """Points (R0, infected total), by the equilibrium's kind, its rank among those of the kind, and its stability."""
+    if not r0_max > 1:
+        raise InputError(f"r0_max must be above 1, not {r0_max}")
+    parameter, critical = transmission_parameter(scenario.model._system)
+    others = {sp.Symbol(name): value for name, value in scenario.parameters.items() if name != parameter.name}
+    r0_of = sp.lambdify([parameter], scenario.model.r0().xreplace(others), "math", dummify=True)
+    threshold = top = scenario.evaluate(critical)
+    if not threshold > 0:
+        raise InputError(f"R0 is above 1 for every {parameter}, so there is no bifurcation to plot")
+    while r0_of(top) < r0_max and top < 1e6 * threshold:
+        top *= 1.02
+    below = threshold * np.linspace(0.02, 0.999, 12)
+    above = threshold * np.geomspace(1.001, top / threshold, 16)
+    branches: Branches = {}
+    for value in (*below, *above):
+        points = scenario.with_values({parameter.name: float(f"{value:.6g}")}).equilibria()
+        for kind in ("disease_free", "endemic"):
+            levels = [
+                (sum(p.state[s.name] for s in scenario.model.infected), p.stable) for p in points if p.kind == kind
+            ]
+            for rank, (infected, stable) in enumerate(sorted(levels, key=lambda level: -level[0])):
+                if stable is not None:
+                    branches.setdefault((kind, rank, stable), []).append((r0_of(value), infected))
+    return parameter, branches
