@@ -3,7 +3,7 @@ format: 1
 title: Model SEIR Penyakit Hepatitis B dengan Vaksinasi dan Migrasi
 source: Mira Andani, undergraduate thesis, Universitas Lampung, 2019
 
-model: # section 5.1; t is the share vaccinated, not time
+model: # section 5.1; t is the share vaccinated, not time; N is read as a constant, since the equilibria contain it
   equations:
     S: s*(1 - t)*N + p1*S - beta*S*I/N - mu*S - p2*S
     E: beta*S*I/N - delta*E - mu*E - p2*E
@@ -47,6 +47,9 @@ other_models:
     infected: [E, I]
 
 scenarios: # the copy prints no values at all
+  no-vaccination: # what the heading of section 2.5 says of system (2.4)
+    model: system-2.4
+    parameters: {nu: 0}
   illustration:
     ours:
       parameters: {s: 0.02, t: 0.3, N: 1000, p1: 0.005, p2: 0.01, beta: 2, delta: 4, gamma: 0.5, alpha: 0.02, mu: 0.015}
@@ -61,15 +64,18 @@ claims:
   - {id: hurwitz-2, at: theorem 2.2, says: The Routh-Hurwitz conditions for a quadratic,
      theorem: root_criterion, degree: 2, if: [a1 > 0, a2 > 0]}
   - {id: hurwitz-3, at: theorem 2.2, says: The Routh-Hurwitz conditions for a cubic,
-     theorem: root_criterion, degree: 3, if: [a2 > 0, a1 > 0, a1*a2 > a3]}
+     theorem: root_criterion, degree: 3, if: [a2 > 0, a1 > 0, a1*a2 > a3],
+     note: The first a2 may be a misprint of a3.}
   - id: system-2.4-free-point
     at: sections 2.5 and 2.6
-    says: The derived disease-free equilibrium belongs to system (2.4)
-    model: system-2.4
+    says: The derived disease-free equilibrium belongs to system (2.4) without vaccination
+    scenario: no-vaccination
     quantity: disease_free
     where: {b: mu*N}
     formula: {S: b/mu, E: 0, I: 0}
-    note: The derivation cites a system (2.5), which the copy does not show; (2.4) is the only one printed before it.
+    note: >-
+      The derivation cites a system (2.5), which the copy does not show. System (2.4) has a vaccination rate, but its
+      heading says that there is no vaccination, so we set that rate to zero and read b as its births.
   - {id: baseline-free-point, at: section 2.6, says: The disease-free equilibrium of the baseline, model: baseline,
      quantity: disease_free, formula: [b/mu, 0, 0]}
   - {id: baseline-exposed, at: section 2.6, says: The exposed in terms of the infectious at equilibrium, model: baseline,
@@ -81,7 +87,14 @@ claims:
     quantity: endemic
     formula:
       I: (b - mu*((mu + delta)*(mu + gamma)/(delta*beta)*N*N))/(beta*((mu + delta)*(mu + gamma)/(delta*beta)*N))
-    note: The next line of the thesis has the right expression again.
+    note: The second N seems to be meant for the whole numerator. The thesis does not carry this form into its next line.
+  - id: baseline-exposed-step
+    at: section 2.6
+    says: An intermediate expression for E at equilibrium
+    model: baseline
+    quantity: endemic
+    formula:
+      E: (mu + gamma)*((b - mu*N*(mu + delta)*(mu + gamma)/(delta*beta))/((mu + delta)*(mu + gamma)/delta))*(1/delta)
   - id: baseline-endemic-point
     at: section 2.6
     says: The endemic equilibrium of the baseline
@@ -93,6 +106,8 @@ claims:
       I: (b - mu*N*(mu + delta)*(mu + gamma)/(delta*beta))/((mu + delta)*(mu + gamma)/delta)
   - {id: baseline-exists, at: section 2.6, says: The condition for a positive endemic equilibrium, model: closed,
      theorem: exists, point: endemic, if: delta*beta > (mu + delta)*(mu + gamma)}
+  - {id: baseline-exists-only-if, at: section 2.6, says: A positive endemic equilibrium needs that condition, model: closed,
+     theorem: inequality, point: endemic, then: delta*beta > (mu + delta)*(mu + gamma)}
   - {id: baseline-r0, at: section 2.6, says: R0 of the baseline, model: closed,
      quantity: R0, formula: delta*beta/((mu + delta)*(mu + gamma))}
   - id: baseline-jacobian
@@ -116,6 +131,7 @@ claims:
       S: (mu + delta)*(mu + gamma)*N/(delta*beta)
       E: (s - mu*N*(mu + delta)*(mu + gamma)/(delta*beta))/(mu + beta)
       I: (s - mu*N*(mu + delta)*(mu + gamma)/(delta*beta))/((mu + delta)*(mu + gamma)/delta)
+    note: Section 2.6 prints the same point with delta in place of beta in the denominator of E.
   - {id: baseline-endemic-stable, at: theorem 2.3(ii), says: The baseline's endemic equilibrium is stable above the threshold,
      model: closed, theorem: stable, point: endemic, if: R0 > 1}
   - {id: free-point, at: 'section 5.1, item 2', says: The disease-free equilibrium,
@@ -147,15 +163,20 @@ claims:
     quantity: R0
     formula: s*(1 - t)*beta*delta/((-p1 + mu + p2)*(delta + mu + p2)*(gamma + delta + mu + p2))
   - {id: free-stable, at: 'section 5.1, item 4', says: The disease-free equilibrium is stable below the threshold,
-     theorem: stable, point: disease_free, if: R0 < 1, note: R0 here is the model's own and not the printed formula.}
+     theorem: stable, point: disease_free, if: R0 < 1,
+     note: 'We read stability as local, as in theorem 2.3, and take the model''s own R0 in place of the printed formula.'}
   - {id: endemic-stable, at: 'section 5.1, item 4', says: The endemic equilibrium is stable above the threshold,
-     theorem: stable, point: endemic, if: R0 > 1, note: R0 here is the model's own and not the printed formula.}
+     theorem: stable, point: endemic, if: R0 > 1,
+     note: 'We read stability as local, and take the model''s own R0 and equilibrium in place of the printed formulas.'}
   - id: coverage
     at: abstract; section 5.1, item 5
     says: Coverage above 1 - 1/R0 prevents an endemic, with the factor (1 - t) in R0 as printed
     theorem: inequality
     if: t > 1 - 1/R0
     then: R0 < 1
+    note: >-
+      This is the literal reading, with the only R0 that our copy defines for this model. The missing section 4.5 may
+      define another; the next claim takes that reading.
   - id: coverage-unvaccinated
     at: abstract; section 5.1, item 5
     says: Coverage above 1 - 1/R0 prevents an endemic, with R0 taken before vaccination
@@ -164,3 +185,5 @@ claims:
     if: t > 1 - 1/R_u
     then: R0 < 1
     note: This reading is ours. It is the usual one, and probably the one intended.
+  - {id: coverage-lowers-infection, at: 'section 5.1, item 5', says: Vaccination reduces the number infected,
+     theorem: decreases, point: endemic, of: I, parameter: t, note: We read this as a statement on the endemic level of I.}

@@ -48,7 +48,8 @@ claims:
     formula: {S: {S: -c1}, V: {V: -c2}, E: {E: -c3}, I: {I: -c4}, Q: {Q: -c5}, R: {R: -c6}}
     note: In c1 the paper replaces I by an upper bound for it.
   - {id: contractions, at: after eq. 14, says: The constants c2 to c6 lie between 0 and 1, theorem: inequality,
-     scenario: tables-1-2, where: *constants, then: [0 < c2 < 1, 0 < c3 < 1, 0 < c4 < 1, 0 < c5 < 1, 0 < c6 < 1]}
+     scenario: tables-1-2, where: *constants, then: [0 < c2 < 1, 0 < c3 < 1, 0 < c4 < 1, 0 < c5 < 1, 0 < c6 < 1],
+     note: The paper states this without a condition. We take it to rest on table 2.}
   - {id: total-population, at: section 4.3, says: The total population obeys the linear equation whose solution is printed,
      quantity: rate, of: N, formula: Lambda - mu*N}
   - {id: invariant-set, at: section 4.3, says: The set with at most Λ/μ people is positively invariant,
@@ -72,6 +73,18 @@ claims:
      formula: Lambda*alpha*beta/((omega + mu)*(sigma + mu + alpha)*(gamma + mu + delta))}
   - {id: free-stable, at: section 4.6, says: The disease-free equilibrium is stable below the threshold,
      theorem: stable, point: disease_free, if: R0 < 1}
+  - id: transformed-equations
+    at: eqs. 23 to 28
+    says: The right-hand sides to which the Laplace transform is applied
+    quantity: equations
+    formula:
+      S: Lambda - beta*S*I - (omega + mu)*S
+      V: omega*S - mu*V
+      E: beta*S*I - (sigma + mu + alpha)*E
+      I: alpha*E - (gamma + mu + delta)*I
+      Q: delta*I - (mu + gamma)*Q
+      R: gamma*I + gamma*Q + sigma*E - mu*R
+    note: The transform is linear, so we compare the terms inside it.
   - {id: series-s0, at: section 4.7, says: Series term S0, quantity: series, scenario: tables-1-2, term: 0,
      formula: {S: '600 + 0,32*t^q/Gamma(q + 1)'}}
   - {id: series-v0, at: section 4.7, says: Series term V0, quantity: series, scenario: tables-1-2, term: 0,
@@ -108,8 +121,8 @@ claims:
      formula: {Q: '-63,75*t^(2*q)/Gamma(2*q + 1)'}}
   - {id: series-r2, at: section 4.7, says: Series term R2, quantity: series, scenario: tables-1-2, term: 2,
      formula: {R: '-35,75*t^(2*q)/Gamma(2*q + 1) + 0,008*t^(3*q)/Gamma(3*q + 1)'}}
-  # The figures' orders, parameter values and time span are not in our copy.
-  - {id: approaches-order-1, at: 'section 4.7, figures 2 to 7', says: The solution approaches the ordinary one as the order nears 1,
+  # The figures' orders, parameter values and time span are not in our copy. They plot the series; we judge the model.
+  - {id: approaches-order-1, at: 'abstract; sections 4.7 and 5, figures 2 to 7', says: The solution approaches the ordinary one as the order nears 1,
      trajectory: approaches_last, scenario: tables-1-2, ours: {until: 5, vary: {order: [0.7, 0.8, 0.9, 1]}}}
   - {id: faster-at-low-order, at: 'sections 4.7 and 5, figures 2 to 7', says: A smaller order makes every state change faster,
      trajectory: changes_slower, scenario: tables-1-2, ours: {until: 5, vary: {order: [0.7, 0.8, 0.9, 1]}}}

@@ -56,6 +56,8 @@ claims:
     headline: true
     quantity: endemic
     formula: [r/(a*R0), r/a*((1 - R0)/R0), r*k/a*((1 - R0)/R0)]
+  - {id: endemic-exists, at: abstract; sections 3.1 and 5, says: There is an endemic equilibrium besides the disease-free one,
+     theorem: exists, point: endemic, if: R0 > 1, note: 'The condition on R0 is ours, taken from section 3.2.'}
   - id: jacobian
     at: eq. 2.3
     says: The Jacobian
@@ -109,7 +111,7 @@ claims:
         gamma*rho*mu + gamma*mu*a - gamma*beta*k*mu*(R0 - 1)/(R0 - 2)^2 + gamma*beta*k/(R0 - 2)
         + beta*k*a*mu*(R0 - 1)^2/(R0 - 2)^2
   - {id: endemic-stable, at: section 3.1b, says: The endemic equilibrium is stable above the threshold,
-     theorem: stable, point: endemic, if: R0 > 1}
+     theorem: stable, point: endemic, if: R0 > 1, note: We judge the model's own equilibrium and not the printed formula.}
   - {id: endemic-unstable, at: section 3.1b, says: The endemic equilibrium is unstable below the threshold,
      theorem: unstable, point: endemic, if: R0 < 1}
   - {id: therapy-free-point, at: section 3.2, says: The disease-free equilibrium with therapy, model: therapy,
@@ -127,9 +129,14 @@ claims:
     formula: [r/R0T, r/a*((R0T - 1)/R0T), (1 - epsilon)*r*k/(mu*a)*((R0T - 1)/R0T)]
   - {id: therapy-endemic-exists, at: section 3.2, says: The endemic equilibrium with therapy exists above the threshold,
      model: therapy, theorem: exists, point: endemic, if: R0 > 1}
+  - {id: therapy-sign-step, at: section 3.2, says: The printed number of the infected is positive above the threshold,
+     model: therapy, theorem: inequality, where: {R0T: R0}, if: R0T > 1, then: r/a*((R0T - 1)/R0T) > 0,
+     note: The copy opens this argument with R0T > 0. We take it to open with the positivity of y.}
   - {id: r0-cure, at: 'section 4, figure 4.1', says: A higher cure rate lowers R0, theorem: decreases, parameter: rho}
   - {id: r0-near-full-cure, at: 'section 4, figure 4.1', says: R0 is below 1 when the cure rate nears 1,
-     theorem: inequality, scenario: salatiga-cured, then: R0 < 1}
+     theorem: inequality, scenario: salatiga-cured, then: R0 < 1, note: 'We take the value 1 itself, as figure 4.2 does.'}
+  - {id: cure-stabilises, at: 'section 4, figure 4.1', says: A cure rate near 1 makes the disease-free equilibrium stable,
+     theorem: stable, point: disease_free, scenario: salatiga-cured}
   - {id: r0-epsilon, at: 'section 4, figure 4.2', says: Blocking production lowers R0 with therapy, model: therapy,
      theorem: decreases, parameter: epsilon}
   - {id: r0-eta, at: 'section 4, figure 4.2', says: Blocking infection lowers R0 with therapy, model: therapy,

@@ -25,7 +25,7 @@ model: # system (1), in the order of the paper's Jacobian; N is read as a consta
     delta: death rate from cirrhosis
 
 scenarios:
-  table-2:
+  table-2: # tables 2 and 3 describe alpha in the words that table 1 has for delta; we follow the symbol
     parameters: {Lambda: 0.06, beta: 0.00009, mu: 0.0005, gamma: 0.001, omega: 0.000003, alpha: 0.00002}
   table-3:
     parameters: {Lambda: 0.06, beta: 0.009, mu: 0.0005, gamma: 0.001, omega: 0.003, alpha: 0.002}
@@ -60,6 +60,8 @@ claims:
      quantity: endemic, where: *parts, formula: {C: N*omega*A/(beta*B)}}
   - {id: endemic-r, at: section 3.3, says: 'The recovered at the endemic equilibrium, R2', quantity: endemic, where: *parts,
      formula: {R: gamma*N*(alpha + omega + sigma + mu)/(beta*mu) + N*alpha*omega*A/(beta*mu*B)}}
+  - {id: endemic-exists, at: sections 3.3 and 4, says: There is an endemic equilibrium besides the disease-free one,
+     theorem: exists, point: endemic, if: R0 > 1, note: 'The condition on R0 is ours, taken from theorem 2.'}
   - id: infected-jacobian
     at: section 3.4
     says: The Jacobian of the infected equations
@@ -125,6 +127,15 @@ claims:
     point: disease_free
     if: R0 < 1
     note: The theorem's second hypothesis is R0 < 1 again, multiplied out.
+  - {id: free-unstable, at: Indonesian abstract, says: The infection spreads above the threshold,
+     theorem: unstable, point: disease_free, if: R0 > 1, note: We read spreading as instability of the disease-free equilibrium.}
+  - id: abstract-free-stable
+    at: English abstract
+    says: The disease-free equilibrium is stable above the threshold too
+    theorem: stable
+    point: disease_free
+    if: R0 > 1
+    note: This looks like a sentence pasted twice. Neither the Indonesian abstract nor the body of the paper says it.
   - id: free-jacobian
     at: proof of theorem 1
     says: The Jacobian at the disease-free equilibrium
@@ -137,6 +148,16 @@ claims:
       - [0, omega, 0, -(tau + mu + delta)]
   - {id: free-eigenvalue, at: proof of theorem 1, says: The first eigenvalue at the disease-free equilibrium,
      quantity: disease_free_eigenvalues, formula: [-gamma - mu]}
+  - id: free-block
+    at: proof of theorem 1
+    says: The remaining block J1
+    quantity: disease_free_jacobian
+    states: [I, R, C]
+    where: {S1: Lambda*N/(gamma + mu)}
+    formula:
+      - [beta/N*S1 - alpha - omega - sigma - mu, 0, zeta/N*S1]
+      - [alpha, -mu, tau]
+      - [omega, 0, -(tau + mu + delta)]
   - id: trace-determinant-test
     at: proof of theorem 1
     says: A 3 × 3 matrix with negative trace and positive determinant is stable
@@ -144,19 +165,36 @@ claims:
     degree: 3
     where: {trace: -a1, determinant: -a3}
     if: [trace < 0, determinant > 0]
+    note: The proof applies this test to its block J1. We check the test itself.
   - id: free-trace
     at: proof of theorem 1
     says: The trace of the remaining block J1
     quantity: disease_free_trace
     states: [I, R, C]
-    formula: (beta*(Lambda/(gamma + mu)) - alpha - omega - sigma - mu) + (-mu) + (-tau - mu - delta)
+    formula: &trace (beta*(Lambda/(gamma + mu)) - alpha - omega - sigma - mu) + (-mu) + (-tau - mu - delta)
+  - id: trace-condition
+    at: proof of theorem 1
+    says: The condition for that trace to be negative
+    theorem: inequality
+    where: {trace: *trace}
+    if: beta*Lambda/(gamma + mu) < alpha + omega + sigma + tau + delta + 3*mu
+    then: trace < 0
   - id: free-determinant
     at: proof of theorem 1
     says: The determinant of the remaining block J1
     quantity: disease_free_determinant
     states: [I, R, C]
-    formula: mu*((beta*Lambda/(gamma + mu) - alpha - omega - sigma - mu)*(-(tau + mu + delta))*(zeta*Lambda/(gamma + mu))*omega)
-    note: The extraction may have lost a minus sign between the factors. With it, the expression is the determinant's negative.
+    formula: &determinant >-
+      mu*((beta*Lambda/(gamma + mu) - alpha - omega - sigma - mu)*(-(tau + mu + delta)) - (zeta*Lambda/(gamma + mu))*omega)
+    note: The copy shows no sign before the term in zeta. We supply the minus that the paper's next line presumes.
+  - id: determinant-condition
+    at: proof of theorem 1
+    says: The condition for that expression to be positive
+    theorem: inequality
+    where: {determinant: *determinant}
+    if: mu*(beta*Lambda*(tau + mu + delta) + zeta*Lambda*omega)/((gamma + mu)*(tau + mu + delta)*(alpha + omega + sigma + mu)) < 1
+    then: determinant > 0
+    note: The paper's next sentence restates the condition without the leading mu.
   - id: endemic-jacobian
     at: before theorem 2
     says: The Jacobian at the endemic equilibrium, entry by entry
@@ -183,6 +221,9 @@ claims:
     formula:
       1: >-
         alpha + delta + gamma + 4*mu + omega + p - r + sigma + tau
+    note: >-
+      The letters p, q, r and s are defined only later, in the proof of theorem 2, and we use those definitions in a1
+      to a4. There p lacks the factor beta that the printed Jacobian has.
   - id: endemic-a2
     at: before theorem 2
     says: Coefficient a2 at the endemic equilibrium
@@ -230,7 +271,9 @@ claims:
     theorem: stable
     point: endemic
     if: R0 > 1
-    note: The theorem's second hypothesis is R0 > 1 again, multiplied out.
+    note: >-
+      The theorem's second hypothesis is R0 > 1 again, multiplied out. We judge the model's own equilibrium and not the
+      printed formula.
   - {id: quartic-test, at: proof of theorem 2, says: The conditions that the proof checks suffice for a quartic,
      theorem: root_criterion, degree: 4, if: [a1 > 0, a4 > 0, a3*(a1*a2 - a3) - a1^2*a4 > 0]}
   - id: proof-a1
@@ -249,6 +292,12 @@ claims:
       1: >-
         alpha + delta + gamma + 4*mu + omega + Lambda*(R0 - 1)/(R0*(alpha + omega + sigma + mu))
         - beta*N*Lambda/R0 + sigma + tau
+  - id: proof-r0-identity
+    at: proof of theorem 2
+    says: The formula for R0, with its denominator cleared
+    quantity: expression
+    of: (alpha + omega + sigma + mu)*(tau + mu + delta)*(gamma + mu)*R0/Lambda
+    formula: Lambda*zeta*omega + beta*Lambda*(tau + mu + delta)
   - id: proof-a1-final
     at: proof of theorem 2
     says: Coefficient a1, as a sum of positive terms
@@ -260,6 +309,7 @@ claims:
         + zeta*alpha*omega + zeta*delta*omega + 4*zeta*mu*omega + zeta*omega^2 + zeta*omega*sigma + zeta*omega*tau
         + beta*delta^2 + 4*beta*delta*mu + 2*beta*delta*tau + 3*beta*mu^2 + 4*beta*mu*tau + beta*tau^2)
         /(zeta*omega + delta*beta + mu*beta + tau*beta)
+    note: We close a bracket that the copy leaves open. It sets each R0 in brackets, so R0 - 1 may have been meant.
   - id: proof-a4
     at: proof of theorem 2
     says: Coefficient a4, as the proof restates it
@@ -275,6 +325,55 @@ claims:
         - gamma*mu*q*tau + gamma*mu*sigma*tau + mu^4 + mu^3*omega + mu^3*p - mu^3*q + mu^3*tau + mu^2*omega*p
         + mu^2*p*sigma + mu^2*p*tau + mu^2*q*r - mu^2*q*tau + mu^2*sigma*tau + mu*omega*p*tau + mu*p*sigma*tau
         + mu*q*r*tau
+  - id: proof-a4-ratio
+    at: proof of theorem 2
+    says: The ratio that stands for a4 > 0 exceeds 1 above the threshold
+    theorem: inequality
+    where:
+      <<: *flows
+      numerator: >-
+        alpha*delta*gamma + alpha*delta*mu + alpha*mu*p + alpha*mu*tau + alpha*p*tau + gamma*delta*mu
+        + omega*gamma*delta + sigma*gamma*delta + delta*mu*omega + delta*mu*p + delta*mu*sigma + omega*p*delta
+        + sigma*p*delta + q*r*delta + gamma*mu^2 + omega*gamma*mu + gamma*mu*sigma + gamma*mu*tau + gamma*mu*p*alpha
+        + omega*gamma*tau + sigma*gamma*tau + mu^3 + omega*mu^2 + p*mu^2 + mu^2*sigma + tau*mu^2 + mu^2*tau*alpha
+        + omega*p*mu + mu*omega*tau + mu*p*sigma + p*tau*mu + mu*q*r + mu*sigma*tau + omega*p*tau + sigma*p*tau
+        + q*r*tau + alpha*delta + alpha*gamma
+      denominator: >-
+        gamma*r*delta + delta*mu*r + gamma*mu*r + gamma*omega*s + gamma*r*tau + mu^2*r + mu*omega*s + mu*r*tau
+        + 2*omega*p*s + omega*q*s
+    if: R0 > 1
+    then: numerator/denominator > 1
+    note: We close a bracket that the copy leaves open, and name the two parts of the ratio.
+  - id: proof-hurwitz-ratio
+    at: proof of theorem 2
+    says: The ratio that stands for the last Hurwitz condition exceeds 1 above the threshold
+    theorem: inequality
+    where:
+      <<: *flows
+      m1: >-
+        alpha*delta*gamma + 2*alpha*delta*mu + alpha*delta*p + 2*alpha*gamma*mu + alpha*gamma*tau + 3*alpha*mu^2
+        + 2*alpha*mu*p + 2*alpha*mu*tau + alpha*p*tau + 2*delta*gamma*mu + delta*gamma*omega
+      m2: alpha + delta + gamma + 4*mu + omega + p + sigma
+      m3: >-
+        alpha*delta + alpha*gamma + 3*alpha*mu + alpha*p + alpha*tau + delta*gamma + 3*delta*mu + delta*omega
+        + delta*p + delta*sigma + 3*gamma*mu + gamma*omega + gamma*sigma + gamma*tau + 6*mu^2 + 3*mu*omega
+        + 3*mu*sigma + 3*mu*tau + omega*p + omega*tau + p*q + p*tau + q*tau + sigma*tau
+      m4: >-
+        alpha*delta*gamma*mu + alpha*delta*mu^2 + alpha*delta*mu*p + alpha*gamma*mu^2 + alpha*gamma*mu*tau
+        + alpha*mu^3 + alpha*mu^2*p + alpha*mu^2*tau + alpha*mu*p*tau + delta*gamma*mu^2 + delta*gamma*mu*omega
+        + delta*gamma*mu*sigma + delta*mu^3 + delta*mu^2*omega + delta*mu^2*p + delta*mu^2*sigma + delta*mu*omega*p
+        + delta*mu*p*sigma + gamma*mu^3 + gamma*mu^2*omega + gamma*mu^2*sigma + gamma*mu^2*tau + gamma*mu*omega*tau
+        + gamma*mu*sigma*tau + mu^4 + mu^3*omega + mu^3*p + mu^3*sigma + mu^3*tau + mu^2*omega*p + mu^2*omega*tau
+        + mu^2*p*sigma + mu^2*p*tau + mu^2*tau*sigma + mu*omega*p*tau + mu*p*sigma*tau
+      n1: q
+      n2: delta*q + gamma*q + 3*mu*p + 3*mu*q + q*tau
+      n3: delta*gamma*q + 2*gamma*mu*q + gamma*q*tau + 3*mu^2*q + 2*mu*q*tau
+      n4: delta*gamma*mu*q + delta*mu^2*q + gamma*mu^2*q + gamma*mu*q*tau + mu^3*q + mu^2*q*tau
+      numerator: m1^2*n4 + m1*m2*m3 + 2*m1*m4*n1 + m1*n2*n3 + m2*n1*n3 + m3*n1*n2 + n1^2*n4 + 2*m3*n3
+      denominator: m1^2*m4 + m1*m3*n3 + m1*m3*n2 + 2*m1*n1*n4 + m1*m3*n1 + m4*n1^2 + n1*n2*n3 + m3^2 + n3^2
+    if: R0 > 1
+    then: numerator/denominator > 1
+    note: The copy has lost the fraction bar. We take its first line of terms as the numerator.
   - {id: r0-contact, at: section 4, says: More contact between the infected and the susceptible raises infection,
      theorem: increases, point: endemic, of: I, parameter: beta, note: We read this as a statement on the endemic level of I.}
   - {id: r0-table-2, at: section 3.6, says: R0 = 0.3423993061 for the disease-free case, headline: true,
@@ -299,6 +398,12 @@ claims:
      trajectory: constant, scenario: figure-3, states: [S], until: 25}
   - {id: figure-3-s, at: 'section 3.6, figure 3', says: S rises from month 25 to month 50,
      trajectory: rises, scenario: figure-3, states: [S], from: 25, until: 50}
+  - {id: figure-3-s-falls, at: 'section 3.6, figure 3', says: S falls again until month 75,
+     trajectory: falls, scenario: figure-3, states: [S], from: 50, until: 75, note: The copy starts this stretch at 5; we read 50.}
+  - {id: figure-3-s-recovers, at: 'section 3.6, figure 3', says: S is rising again around month 100,
+     trajectory: rises, scenario: figure-3, states: [S], from: 100, ours: {until: 125}}
+  - {id: figure-3-s-settles, at: 'section 3.6, figure 3', says: S has settled by about month 125,
+     trajectory: near_equilibrium, scenario: figure-3, states: [S], until: 125}
   - {id: figure-3-i, at: 'section 3.6, figure 3', says: Above the threshold I rises from the start,
      trajectory: rises, scenario: figure-3, states: [I], ours: {until: 150}}
   - {id: figure-3-r, at: 'section 3.6, figure 3', says: Above the threshold R rises,

@@ -30,7 +30,7 @@ model: # system (3.1), whose x1 … x6 are the proportions of M, S, E, I, C and 
 
 other_models:
   counts: # system (2.1)
-    equations:
+    equations: &counts
       M: c*A - beta*M - psi*M
       S: (1 - c)*A + psi*M - beta*S - rho*(I + theta*C)*S - u1*S + eta4*R
       E: rho*(I + theta*C)*S - eta1*E - beta*E
@@ -38,6 +38,10 @@ other_models:
       C: p*eta2*I - beta*C - u2*C - eta3*C
       R: u2*C + eta3*C + (1 - p)*eta2*I + u1*S - eta4*R - beta*R
     infected: [E, I, C]
+  balanced: # system (2.1) with births equal to deaths: our reading of the step to (3.1), where beta replaces A
+    equations: *counts
+    infected: [E, I, C]
+    definitions: {N: M + S + E + I + C + R, A: beta*N}
 
 scenarios:
   table-3.1: # the table writes p as P
@@ -55,13 +59,24 @@ claims:
   - id: constant-population
     at: section 3
     says: The total population of system (2.1) is constant
-    model: counts
+    model: balanced
     quantity: rate
     of: M + S + E + I + C + R
     formula: 0
     note: >-
-      It is constant when the births A equal beta times the total, which system (3.1) assumes.
+      The paper never defines the births A. We take them as beta times the total, as system (3.1) suggests.
       The printed total reads V + S + E + I + R; we take it as the sum of all six states.
+  - id: proportions
+    at: eq. 3.1
+    says: Dividing system (2.1) by the total gives this equation for the exposed share
+    model: balanced
+    quantity: rate
+    of: E/N
+    where: {x2: S/N, x3: E/N, x4: I/N, x5: C/N}
+    formula: rho*(x4 + theta*x5)*x2 - eta1*x3 - beta*x3
+    note: >-
+      The paper may mean a total of 1, or a rescaled rho. Every later claim is judged on system (3.1) as printed,
+      so none depends on this step.
   - id: equilibrium-equations
     at: eq. 3.3
     says: The equilibrium equations
@@ -128,17 +143,39 @@ claims:
     at: after eq. 3.5
     says: The Jacobian at the endemic equilibrium
     quantity: endemic_jacobian
-    where: {g: beta + psi, h: beta + u1 + rho*(x4 + theta*x5), j: eta1 + beta, l: beta + u2 + eta3, m: eta4 + beta, P: p}
+    where: {g: beta + psi, h: beta + u1 + rho*(x4 + theta*x5), j: eta1 + beta, k: beta + eta2,
+            l: beta + u2 + eta3, m: eta4 + beta, P: p}
     formula:
       - [-g, 0, 0, 0, 0, 0]
       - [psi, -h, 0, -rho*x2, -rho*theta*x2, eta4]
       - [0, 0, -j, rho*x2, rho*theta*x2, 0]
-      - [0, 0, eta1, -l, 0, 0]
+      - [0, 0, eta1, -k, 0, 0]
       - [0, 0, 0, P*eta2, -l, 0]
       - [0, u1, 0, (1 - P)*eta2, u2 + eta3, -m]
     note: >-
-      The paper marks x2 here as the disease-free value; we read it as the endemic one. It defines k = beta + eta2
-      and never uses it, so the first of the two entries -l is probably a misprint of -k.
+      Two readings are ours. The copy marks x2 here as the disease-free value; we take the endemic one. It shows -l
+      in row 4 as well as row 5, and defines a k that it never uses; we take -k in row 4.
+  - id: free-jacobian-minor
+    at: section 3, second determinant
+    says: The block that remains when M is expanded out of the characteristic determinant
+    quantity: disease_free_jacobian
+    states: [S, E, I, C, R]
+    where: *letters
+    formula:
+      - [-b, 0, -rho*x2, -rho*theta*x2, eta4]
+      - [0, -c, rho*x2, rho*theta*x2, 0]
+      - [0, eta1, -d, 0, 0]
+      - [0, 0, P*eta2, -e, 0]
+      - [0, 0, (1 - P)*eta2, u2 + eta3, -f]
+    note: We leave out the eigenvalue on the diagonal. The paper's next two steps rest on this block's first column.
+  - id: free-jacobian-infected
+    at: section 3, fourth determinant
+    says: The block of the infected states, which gives the remaining cubic
+    quantity: disease_free_jacobian
+    states: [E, I, C]
+    where: *letters
+    formula: [[-c, rho*x2, rho*theta*x2], [eta1, -d, 0], [0, P*eta2, -e]]
+    note: We leave out the eigenvalue on the diagonal.
   - {id: eigenvalue-1, at: section 3, says: The first eigenvalue at the disease-free equilibrium,
      quantity: disease_free_eigenvalues, formula: [-(beta + psi)]}
   - {id: eigenvalue-2, at: section 3, says: The second eigenvalue at the disease-free equilibrium,
@@ -157,6 +194,7 @@ claims:
     quantity: discriminant
     degree: 3
     formula: &discriminant 18*a1*a2*a3 + (a1*a2)^2 - 4*a3*a1^3 - 4*a2^3 - 27*a3^2
+    note: The copy also gives D(P) as a determinant, with 0 where its first row needs a1. We check the expanded form.
   - id: root-condition-1
     at: section 3, condition 1
     says: The first fractional Routh-Hurwitz condition suffices for stability
@@ -224,16 +262,27 @@ claims:
      scenario: table-3.1, value: [-0.7021, -0.0121, -1.2020, -0.2589, -0.0002, -0.136]}
   - {id: m-rises, at: 'section 4, figure 3.1(a)', says: The immunised class M rises,
      trajectory: rises, states: [M], scenario: order-0.5, until: 500}
-  - {id: s-rises, at: 'section 4, figure 3.1(a)', says: The susceptible class S rises,
-     trajectory: rises, states: [S], scenario: order-0.5, until: 500}
+  - id: s-rises
+    at: section 4, figure 3.1(a)
+    says: The susceptible class S rises
+    trajectory: rises
+    states: [S]
+    scenario: order-0.5
+    from: 5
+    until: 500
+    note: >-
+      The start at t = 5 is ours. The text gives the broad course of S over 500 years and, unlike for E, I and C,
+      does not say how it begins, so we leave out the first hundredth of the time axis.
   - {id: e-peaks, at: 'section 4, figure 3.1(a)', says: The exposed class E first rises and then falls,
      trajectory: rises_then_falls, states: [E], scenario: order-0.5, until: 500}
   - {id: i-peaks, at: 'section 4, figure 3.1(a)', says: The acute class I first rises and then falls,
      trajectory: rises_then_falls, states: [I], scenario: order-0.5, until: 500}
   - {id: c-peaks, at: 'section 4, figure 3.1(a)', says: The carrier class C first rises and then falls,
-     trajectory: rises_then_falls, states: [C], scenario: order-0.5, until: 500}
-  - {id: r-rises, at: 'section 4, figure 3.1(a)', says: The recovered class R rises,
-     trajectory: rises, states: [R], scenario: order-0.5, until: 500}
+     trajectory: rises_then_falls, states: [C], scenario: order-0.5, until: 500,
+     note: Judged with table 3.1. The figure may have been drawn with the same inputs as the printed R0 and eigenvalues.}
+  - {id: r-rises, at: 'section 4, figure 3.1(a)', says: The recovered class R rises and then levels off,
+     trajectory: rises, states: [R], scenario: order-0.5, until: 500,
+     note: 'We read levelling off as not turning down again, since the text does mention a fall for E, I and C.'}
   - {id: converges, at: 'section 4, figure 3.1(a)', says: The solution converges to a point,
      trajectory: converges, scenario: order-0.5}
   - {id: not-yet-near, at: 'section 4, figure 3.1(a)', says: At order 0.5 the solution is still far from equilibrium after 500 years,
@@ -243,9 +292,12 @@ claims:
   - {id: r0-at-order-0.5, at: section 5, says: R0 exceeds 1 at order 0.5, headline: true,
      theorem: inequality, scenario: order-0.5, then: R0 > 1}
   - {id: r0-at-order-0.75, at: section 5, says: R0 is below 1 at order 0.75,
-     theorem: inequality, scenario: order-0.75, then: R0 < 1, note: 'It is below 1 at every order, since R0 does not depend on the order.'}
+     theorem: inequality, scenario: order-0.75, then: R0 < 1, note: The abstract and the last paragraph call this same order endemic.}
   - {id: endemic-at-low-orders, at: abstract; section 5, says: The disease stays endemic at the three lower orders,
      trajectory: persists, scenario: table-3.1, orders: [0.5, 0.75, 0.8],
-     note: 'Infection is still visible at t = 500 at these orders, which may be what is meant. It goes on falling to zero.'}
+     note: We read endemic in its usual sense of lasting for ever. The next claim is a weaker reading of the same words.}
+  - {id: visible-at-low-orders, at: abstract; section 5, says: Infection is still present after 500 years at the three lower orders,
+     trajectory: far_from_equilibrium, states: [E, I, C], scenario: table-3.1, until: 500, orders: [0.5, 0.75, 0.8],
+     note: This reading is ours. It is probably what the authors saw in their figure.}
   - {id: free-at-high-orders, at: abstract; section 5, says: The disease disappears at the two higher orders,
      trajectory: dies_out, scenario: table-3.1, orders: [0.9, 0.95]}
