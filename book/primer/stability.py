@@ -1,0 +1,262 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Stability
+#
+# An equilibrium matters only if solutions go there. It is **locally asymptotically stable**, or *stable* for short, if
+# every solution that starts close enough stays close and tends to it. This page shows how to prove that for all values
+# of the parameters at once, and what changes as $R_0$ passes 1.
+
+# %% tags=["parameters"]
+orders = [0.7, 0.9]  # fractional orders, for the figures under Matignon's condition
+
+# %%
+import numpy as np
+import sympy as sp
+
+import epiaudit
+from epiaudit import report
+
+seir = epiaudit.load("../../data/primer/seir.yml")
+model, example = seir.model, seir.scenarios["slow-disease"]
+
+# %% [markdown]
+# ## The Jacobian
+#
+# Near an equilibrium $x^*$ of $x' = f(x)$, a small disturbance $u = x - x^*$ obeys $u' \approx Ju$. Here $J$ is the
+# **Jacobian**, the matrix of the derivatives $\partial f_i/\partial x_j$ at $x^*$. For the
+# [SEIR model](compartments.py#births-deaths-and-a-latent-period), in the order $S, E, I, R$:
+
+# %%
+report.equations({"J": model.jacobian()})
+
+# %% [markdown]
+# Along an eigenvector with eigenvalue $\lambda$, the disturbance changes like $e^{\lambda t}$. So the equilibrium is
+# stable if **every eigenvalue has a negative real part**, and unstable if any has a positive one.
+
+# %%
+rows = [
+    (point.kind.replace("_", "-"), report.math(point.eigenvalues[0].real, 3), point.stable)
+    for point in example.equilibria()
+]
+report.say(f"In our example, with $R_0 = {example.r0():.2f}$:")
+report.table(["Equilibrium", "Largest real part", "Stable"], rows)
+
+# %% [markdown]
+# That settles one set of values. A theorem must cover them all, and formulas for the roots of a cubic are too unwieldy
+# to help.
+#
+# ## Routh-Hurwitz
+#
+# Luckily we need only the signs of the real parts, and the coefficients reveal those. All roots of
+# $\lambda^n + a_1\lambda^{n-1} + \dots + a_n$ have negative real parts exactly when these **Routh-Hurwitz conditions**
+# hold:
+#
+# | Degree | Conditions |
+# |:--|:--|
+# | 2 | $a_1 > 0$, $a_2 > 0$ |
+# | 3 | $a_1 > 0$, $a_3 > 0$, $a_1 a_2 > a_3$ |
+# | 4 | $a_1 > 0$, $a_3 > 0$, $a_4 > 0$, $a_3(a_1 a_2 - a_3) > a_1^2 a_4$ |
+#
+# None can be left out. For a $2 \times 2$ matrix they say "negative trace and positive determinant", a shortcut that
+# fails for larger matrices.
+#
+# We apply them to the characteristic polynomial $\det(\lambda I - J)$, factor by factor. At the disease-free
+# equilibrium it has two factors $\lambda + \mu$, and a quadratic with these coefficients:
+
+# %%
+*_, quadratic = model.characteristic_factors(model.disease_free())
+_, a1, a2 = quadratic.all_coeffs()
+report.equations({"a_1": a1, "a_2": a2})
+
+# %% [markdown]
+# The first is plainly positive. The second is $(\sigma + \mu)(\gamma + \mu)(1 - R_0)$, which is positive exactly when
+# $R_0 < 1$. We have proved the [threshold theorem](next-generation.py#the-threshold-theorem) for this model.
+#
+# ## Matignon's condition
+#
+# Two of the papers replace $d/dt$ by **Caputo's fractional derivative** of order $\alpha$, between 0 and 1:
+#
+# $$D^\alpha x(t) = \frac{1}{\Gamma(1 - \alpha)} \int_0^t \frac{x'(s)}{(t - s)^\alpha}\,ds.$$
+#
+# It is a weighted sum of all past rates of change, so the model has a memory. As $\alpha \to 1$ it becomes the ordinary
+# derivative. A constant still has derivative zero, so $D^\alpha x = f(x)$ has **the same equilibria at every order**,
+# and the same Jacobian and $R_0$.
+#
+# What changes is the test. By [Matignon's condition](../bibliography.md#methods), an equilibrium is stable if every
+# eigenvalue satisfies
+#
+# $$\lvert \arg\lambda \rvert > \frac{\alpha\pi}{2},$$
+#
+# and unstable if one has a smaller argument than that. At $\alpha = 1$ the unstable region is the right half-plane. At
+# lower orders it narrows to a wedge.
+
+# %% tags=["hide-input"]
+fig, panels = report.canvas(1, len(orders) + 1, height=2.7, sharey=True)
+for axes, order in zip(panels, [*orders, 1], strict=True):
+    edge = 3 * np.exp(0.5j * np.pi * order * np.linspace(-1, 1, 20))
+    axes.fill([0, *edge.real], [0, *edge.imag], color="#D55E00", alpha=0.25, linestyle="-")
+    axes.plot([0.3, 0.3], [1, -1], "ko", linestyle="none")
+    axes.text(0.85, 0, "unstable", ha="center", va="center")
+    axes.text(-0.75, 0, "stable", ha="center", va="center")
+    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect=1, title=rf"$\alpha$ = {order}", xlabel=r"Re $\lambda$")
+panels[0].set_ylabel(r"Im $\lambda$")
+report.figure(
+    fig,
+    caption="The unstable region at each order. The dots, at 0.3 ± i, leave it when the order is low enough.",
+    alt="Complex planes in which a shaded wedge about the positive real axis widens to a half-plane at order 1.",
+)
+
+# %% [markdown]
+# So whatever is stable at order 1 is stable at every lower order, and a positive real eigenvalue is unstable at all of
+# them. Only a growing oscillation can be tamed by lowering the order.
+#
+# Memory also changes the *speed*. A disturbance no longer fades exponentially, but like $t^{-\alpha}$.
+
+# %%
+fading = example.with_values({"beta": 0.2})
+times = np.geomspace(0.1, 1000, 120)
+runs = {rf"$\alpha$ = {order}": fading.with_values(order=order).simulate(1000, t_eval=times) for order in [*orders, 1]}
+report.curves(
+    times,
+    {name: np.where(run["I"] > 1e-7, run["I"], np.nan) for name, run in runs.items()},
+    x_label="time (years)",
+    y_label="infectious share",
+    log="xy",
+    caption=f"With R₀ = {fading.r0():.2f} the infection dies out at every order. Below order 1 it leaves a long tail.",
+    alt="On logarithmic axes, the curve for order 1 plunges, while those for lower orders become straight lines.",
+)
+
+# %% [markdown]
+# On an ordinary plot, such a tail is easily mistaken for an endemic level.
+#
+# ## Certificates
+#
+# At the endemic equilibrium the characteristic polynomial has a cubic factor, whose coefficients are full of minus
+# signs once multiplied out. We want to show that the Routh-Hurwitz conditions hold whenever $R_0 > 1$. Trying a million
+# values would prove nothing about the next one.
+#
+# The trick is to build the hypothesis into the symbols. Write $R_0 = 1 + m$ and solve for $\beta$. Then "$R_0 > 1$"
+# just says that $m$ is positive, like every other symbol.
+
+# %%
+beta, m = sp.symbols("beta m")
+above_threshold = {beta: (1 + m) * beta / model.r0()}
+
+*_, cubic = model.characteristic_factors(model.endemic()[0])
+a1, a2, a3 = (sp.factor(a.subs(above_threshold)) for a in cubic.all_coeffs()[1:])
+report.equations({"a_1": a1, "a_3": a3, "a_1 a_2 - a_3": sp.factor(a1 * a2 - a3)})
+
+# %% [markdown]
+# No minus sign is left. Sums and products of positive numbers are positive, so the endemic equilibrium is stable
+# whenever $R_0 > 1$. We call such a form a **certificate**: it may be hard to find, but anyone can check it by
+# multiplying out. For $R_0 < 1$, write $R_0 = 1/(1 + m)$ instead.
+#
+# The method works in one direction only. If a minus sign remains, the expression may be positive all the same, as
+# $m^2 - m + 1$ is. We then try another substitution, such as the equilibrium's own states in place of some parameters,
+# or we leave the claim [undetermined](verdicts.py#undetermined).
+#
+# ## Bifurcation
+#
+# At $R_0 = 1$ one eigenvalue is zero, and the two equilibria meet. Such a change in the picture is a **bifurcation**.
+# Close to it, all other directions die away quickly, and the amount of infection $z$ obeys a single equation:
+#
+# $$\frac{dz}{dt} \approx \frac{a}{2}\,z^2 + b\,(\beta - \beta_c)\,z.$$
+#
+# Here $\beta_c$ is the value at which $R_0 = 1$, and $b > 0$. [Castillo-Chavez and Song](../bibliography.md#methods)
+# give $a$ and $b$ in terms of second derivatives of the model. Besides $z = 0$ there is the equilibrium
+# $z = -2b(\beta - \beta_c)/a$, so the sign of $a$ says on which side of the threshold it is positive.
+#
+# If $a < 0$, the bifurcation is **forward**. The endemic level grows from zero as $R_0$ rises past 1.
+
+# %%
+report.equations({"a": model.bifurcation().a})
+report.bifurcation_diagram(example, value_label="share", caption="The SEIR model has a forward bifurcation.")
+
+# %% [markdown]
+# If $a > 0$, it is **backward**, and endemic equilibria exist *below* the threshold. For an example, take an SIR model
+# in which the recovered can be infected again, $\kappa$ times as easily as the first time.
+
+# %%
+reinfection = epiaudit.load("../../data/primer/reinfection.yml")
+report.equations(reinfection.model.equations, "{}'")
+report.equations({"a": reinfection.model.bifurcation().a})
+prone = reinfection.scenarios["prone"]
+caption = f"With κ = {prone.parameters['kappa']:g}, the bifurcation is backward."
+report.bifurcation_diagram(prone, value_label="share", r0_max=1.5, caption=caption)
+
+# %% [markdown]
+# For a range of $R_0$ below 1, two equilibria are stable at once. A few cases die out, but an established infection
+# stays. This is why the word *locally* matters, and why each chapter checks the direction of its bifurcation.
+#
+# ## Elasticities
+#
+# Which parameter should a health service try to change? Derivatives of $R_0$ have different units and cannot be
+# compared, so we use the **elasticity**
+#
+# $$\frac{p}{R_0}\,\frac{\partial R_0}{\partial p},$$
+#
+# which is roughly the percentage by which $R_0$ changes when the parameter $p$ rises by 1%.
+
+# %%
+report.elasticity_chart(example, caption="Elasticities of R₀ in the SEIR example.")
+
+# %% [markdown]
+# Cutting contacts and shortening the infectious period work about equally well. The latent period hardly matters, since
+# nearly everyone lives through it. Elasticities describe small changes from one set of values, and ignore their cost.
+#
+# ## Exercises
+#
+# ```{exercise} Positive coefficients are not enough
+# :label: primer-cubic
+#
+# Every coefficient of $\lambda^3 + \lambda^2 + \lambda + 6$ is positive. Which Routh-Hurwitz condition fails? Below
+# which fractional order would an equilibrium with this characteristic polynomial be stable?
+# ```
+
+# %% [markdown]
+# ```{solution-start} primer-cubic
+# :class: dropdown
+# ```
+#
+# Here $a_1 a_2 = 1$ is less than $a_3 = 6$. The polynomial is $(\lambda + 2)(\lambda^2 - \lambda + 3)$, with the roots
+# $-2$ and $(1 \pm i\sqrt{11})/2$. Matignon's condition holds if $\alpha < (2/\pi)\arctan\sqrt{11}$.
+
+# %%
+critical = 2 / np.pi * np.abs(np.angle(np.roots([1, 1, 1, 6]))).min()
+assert np.isclose(critical, 2 / np.pi * np.arctan(np.sqrt(11)))
+report.say(f"The equilibrium is stable at orders below {critical:.3f}.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Elasticities add up
+# :label: primer-elasticities
+#
+# Without differentiating, explain why the four elasticities of the SEIR model add up to zero. Then check it.
+# ```
+
+# %% [markdown]
+# ```{solution-start} primer-elasticities
+# :class: dropdown
+# ```
+#
+# Every parameter is a rate. Raising them all by 1% only speeds up the clock, which cannot change the number of people
+# whom a case infects.
+
+# %%
+elasticities = model.elasticities()
+assert sp.simplify(sum(elasticities.values())) == 0
+report.table(["Parameter", "Elasticity"], elasticities.items())
+
+# %% [markdown]
+# ```{solution-end}
+# ```
