@@ -8,7 +8,7 @@ export UV_SYSTEM_CERTS ?= true
 # Without bytecode every kernel compiles its imports again, and a build takes twice as long.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: book test lint pdf students rerun bench lock clean
+.PHONY: book test lint pdf students record rerun bench lock clean
 .NOTPARALLEL:
 
 book: $(READY)
@@ -25,7 +25,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-pdf students: $(READY)
+pdf students record: $(READY)
 	$(BIN)/python -m tools.$@
 
 rerun: $(READY)

@@ -73,9 +73,11 @@ class Paper:
     def __repr__(self) -> str:
         return f"<Paper {self.name}>"
 
-    def audit(self) -> Findings:
-        """A verdict on every claim."""
-        return self._findings
+    def audit(self, only: Sequence[str] | None = None) -> Findings:
+        """A verdict on every claim, or on those whose ids `only` lists. A claim's verdict is the same either way."""
+        if only is None:
+            return self._findings
+        return Findings(audit(self._document, [only] if isinstance(only, str) else list(only)))
 
     @cached_property
     def _findings(self) -> Findings:

@@ -90,6 +90,14 @@ def test_links_and_anchors_resolve(name):
     assert dead == []
 
 
+@pytest.mark.parametrize("name", PAPERS)
+def test_each_claim_has_its_evidence_once(name):
+    ledger = parsed(SITE / "book" / "ledger.html").select(f"tr[data-paper='{Path(name).name}'] a")
+    claims = [unquote(urlsplit(link["href"]).fragment) for link in ledger]
+    shown = [block["id"] for block in parsed(SITE / f"{name}.html").select("details.evidence[id]")]
+    assert sorted(shown) == sorted(claims), "Name each claim in one call of report.evidence."
+
+
 def test_search_finds_matignon(page, address):
     page.goto(address)
     page.wait_for_url(f"**/{PAGES[0]}.html")

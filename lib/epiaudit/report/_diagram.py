@@ -95,7 +95,7 @@ def _free_direction(taken: Sequence[complex], wish: complex) -> complex:
 
 
 def _box(axes: Any, centre: complex, state: sp.Symbol, is_infected: bool) -> None:
-    colours = {"facecolor": "#f6d9c2" if is_infected else "white", "edgecolor": COLOURS[is_infected]}
+    colours: dict[str, Any] = {"facecolor": "#f6d9c2" if is_infected else "white", "edgecolor": COLOURS[is_infected]}
     half = BOX + 0.04 * max(0, len(state.name) - 4)
     corner = (centre.real - half, centre.imag - BOX)
     style = "round,pad=0,rounding_size=0.08"
@@ -109,9 +109,8 @@ def _rim(direction: complex) -> complex:
 
 
 def _draw(axes: Any, start: complex, end: complex, **style: Any) -> None:
-    ends = [(point.real, point.imag) for point in (start, end)]
-    options = {"arrowstyle": "-|>", "mutation_scale": 13, "color": INK, "shrinkA": 0, "shrinkB": 0}
-    axes.add_patch(FancyArrowPatch(*ends, **options, **style))
+    style |= {"arrowstyle": "-|>", "mutation_scale": 13, "color": INK, "shrinkA": 0, "shrinkB": 0}
+    axes.add_patch(FancyArrowPatch((start.real, start.imag), (end.real, end.imag), **style))
 
 
 def _write(axes: Any, point: complex, rate: sp.Expr, away: complex) -> None:

@@ -11,11 +11,13 @@ from epiaudit._errors import InputError
 from epiaudit._model import Model
 from epiaudit._paper import Findings, Paper
 from epiaudit.audit._finding import CONFIRMED, VERDICTS, Comparison, Finding, Line, Outcome
+from epiaudit.audit._stability import prove_stability
 from epiaudit.model._names import suggest
 from epiaudit.report._markdown import (
     LINE_WIDTH,
     Markdown,
     aligned,
+    cell,
     escape,
     html_text,
     math,
@@ -63,7 +65,13 @@ def link_to(finding: Finding, page: str = "") -> Markdown:
 
 
 def headline(finding: Finding, link: str) -> str:
-    return f"{badge(finding.verdict)} **{link}.** {escape(finding.summary)}"
+    text = f"{badge(finding.verdict)} **{link}.** {escape(finding.summary)}"
+    match finding._outcome.comparisons:
+        case [Comparison(computed=sp.Basic() as formula, agrees=False)]:
+            return f"{text} We find {math(formula)}."
+        case [Comparison(computed=complex() as number, agrees=False)]:
+            return f"{text} The stated inputs give {cell(number)}."
+    return text
 
 
 def evidence(paper: Paper, *claims: str, unfold: bool = False) -> None:
@@ -96,8 +104,6 @@ def certificate(model: Model, point: str) -> None:
     }
     if point not in statements:
         raise InputError(f"unknown point {point!r}; {suggest(point, statements)}")
-    from epiaudit.audit._stability import prove_stability
-
     outcome = prove_stability(model._system, point)
     summary = _summary(outcome.verdict, statements[point], "our own statement")
     show(_fold(summary, [escape(outcome.summary), *_lines(outcome.evidence)]))

@@ -148,8 +148,8 @@ def _branches(scenario: Scenario, r0_max: float) -> tuple[sp.Symbol, Branches]:
     below = threshold * np.linspace(0.02, 0.999, 12)
     above = threshold * np.geomspace(1.001, top / threshold, 16)
     branches: Branches = {}
-    for value in (*below, *above):
-        points = scenario.with_values({parameter.name: float(f"{value:.6g}")}).equilibria()
+    for value in (float(f"{value:.6g}") for value in (*below, *above)):  # short decimals keep exact arithmetic quick
+        points = scenario.with_values({parameter.name: value}).equilibria()
         for kind in ("disease_free", "endemic"):
             levels = [
                 (sum(p.state[s.name] for s in scenario.model.infected), p.stable) for p in points if p.kind == kind

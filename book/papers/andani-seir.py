@@ -1,0 +1,398 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Andani: vaccination and migration
+#
+# Mira Andani's undergraduate thesis ([reference](../bibliography.md#the-five-papers)) reviews a textbook SEIR model,
+# then adds the vaccination of newborns and migration to describe hepatitis B. Its goal is the share of newborns who
+# must be vaccinated.
+#
+# Our copy lacks chapter IV, which holds the derivations, the simulations and every parameter value. We check the review
+# in chapter II and the results that chapter V restates. **Every value used for a figure here is ours, and only
+# illustrative.**
+#
+# ## Verdicts
+
+# %% tags=["hide-input"]
+import numpy as np
+import sympy as sp
+
+import epiaudit
+from epiaudit import report
+
+paper = epiaudit.load("../../data/papers/andani-seir.yml")
+model, findings = paper.model, paper.audit()
+report.verdicts(paper)
+
+# %% [markdown]
+# New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
+# result beside ours.
+#
+# ## The baseline model
+#
+# Sections 2.6 and 2.7 work from three equations, with births $b$ and a population size $N$.
+
+# %%
+baseline = paper.models["baseline"]
+report.equations(baseline.equations, r"\frac{d{}}{dt}")
+
+# %% tags=["remove-input"]
+report.flow_diagram(baseline, caption="The baseline, drawn from its equations. Infected states are shaded.")
+
+# %% [markdown]
+# They are not quite the system (2.4) that introduces them. That system writes $\sigma$ for $\delta$ and $\mu N$ for
+# $b$, which is harmless. Renaming these shows the one real difference: a vaccination rate $\nu$, which the derivation
+# drops. The section's heading says that there is no vaccination, so we judge the derivation with $\nu = 0$.
+
+# %%
+S, E, I, R = model.states
+b, mu, delta, sigma, N = sp.symbols("b mu delta sigma N")
+
+introduced = paper.models["system-2.4"].equations
+difference = {x: introduced[x].subs(sigma, delta) - rate.subs(b, mu * N) for x, rate in baseline.equations.items()}
+report.equations({x: sp.expand(gap) for x, gap in difference.items()}, r"\text{difference in } {}")
+
+# %% [markdown]
+# With $N = b/\mu$, as the thesis sets it, the baseline has the familiar threshold and endemic point.
+
+# %%
+closed = paper.models["closed"]
+(closed_point,) = closed.endemic(with_r0=True)
+report.equations({"R_0": closed.r0()} | {f"{x}^*": value for x, value in closed_point.items()})
+
+# %% tags=["remove-input"]
+report.evidence(paper, "system-2.4-*", "baseline-*", "theorem-2.3-point")
+
+# %% [markdown]
+# The review also states the [Routh-Hurwitz conditions](../primer/stability.py#routh-hurwitz). For a cubic they must
+# include $a_3 > 0$.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "hurwitz-?")
+
+# %% [markdown]
+# ## The model with vaccination and migration
+#
+# A share $t$ of newborns is vaccinated and goes straight to $R$. **Here $t$ is a parameter and not time**, so we write
+# a dot for the time derivative.
+
+# %%
+f = model.equations
+report.equations(f, r"\dot{{}}")
+
+# %% tags=["remove-input"]
+report.flow_diagram(model, caption="The model of section 5.1, drawn from its equations.")
+
+# %% tags=["remove-input"]
+illustration = paper.scenarios["illustration"]
+report.inputs({"Full model": illustration})
+
+# %% [markdown]
+# ## The disease-free equilibrium
+#
+# With $E = I = 0$, two linear equations remain.
+
+# %%
+s, t, p1, p2, beta, gamma, alpha, R0 = sp.symbols("s t p1 p2 beta gamma alpha R0")
+
+free = sp.solve([f[x].subs({E: 0, I: 0}) for x in (S, R)], [S, R])
+report.equations({x: model.disease_free()[x] for x in free}, "{}^0")
+assert all(sp.factor(value - model.disease_free()[x]) == 0 for x, value in free.items())
+
+# %% [markdown]
+# This needs $p_1 < \mu + p_2$. Immigration is proportional to $S$, so if it outruns death and emigration, the
+# susceptible grow without limit. Our copy does not state the condition; we assume it throughout.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-point")
+
+# %% [markdown]
+# ## The reproduction number
+#
+# In the [next-generation recipe](../primer/next-generation.py), the new infections are $\beta S I/N$, and $V$ holds the
+# ways out of $E$ and $I$.
+
+# %%
+split = model.next_generation()
+report.equations({"F": split.F, "V": split.V})
+
+# %% [markdown]
+# Only the first row of $FV^{-1}$ is non-zero, so its largest eigenvalue is its first entry.
+
+# %%
+r0 = model.r0()
+assert sp.factor((split.F * split.V.inv())[0, 0] - r0) == 0
+report.equations({"R_0": r0})
+
+# %% [markdown]
+# The factor $\alpha + \gamma + \mu + p_2$ is the rate of leaving $I$. The printed formula has $\delta$ there in place
+# of $\alpha$. It is a slip of one letter, but progression is much faster than death from the disease, so it matters.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "r0-formula", unfold=True)
+
+# %% tags=["remove-input"]
+as_printed = r0.subs(alpha, delta)
+report.say(
+    f"On our illustrative values the model has $R_0 = {illustration.r0():.3f}$, and the printed formula gives "
+    f"{illustration.evaluate(as_printed):.3f}: the two lie on opposite sides of the threshold."
+)
+assert illustration.evaluate(as_printed) < 1 < illustration.r0()
+
+# %% [markdown]
+# ## The endemic equilibrium
+#
+# Let $I > 0$. The equation for $I$ ties $E$ to it. Then $I$ cancels from the equation for $E$, which fixes $S$.
+
+# %%
+(e_of_i,) = sp.solve(f[I], E)
+(s_star,) = sp.solve(sp.factor(f[E].subs(E, e_of_i) / I), S)
+report.equations({"E^*": e_of_i, "S^*": sp.factor(s_star)})
+
+# %% [markdown]
+# Adding the first two equations removes the infection term. What is left gives $E$ and $I$ in terms of $B$, the net
+# supply of the susceptible.
+
+# %%
+B = sp.Symbol("B")
+supply = sp.collect((f[S] + f[E]).subs(E, 0), S)
+star = sp.solve([B + (f[S] + f[E] - supply).expand(), f[I]], [E, I])
+
+(endemic,) = model.endemic()
+assert all(sp.factor(star[x].subs(B, supply.subs(S, s_star)) - endemic[x]) == 0 for x in star)
+report.equations({B: supply.subs(S, sp.Symbol("S^*"))} | {f"{x}^*": sp.factor(value) for x, value in star.items()})
+
+# %% [markdown]
+# Compare the printed point. Its $S^*$ repeats the first bracket in place of the second. Its $E^*$ has the denominator
+# of our $I^*$ (with an extra $N$) and its $I^*$ that of our $E^*$, so the two seem to have changed places. In both,
+# $\mu$ and $p_2$ enter the supply with the wrong sign.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "endemic-?")
+
+# %% [markdown]
+# ## Stability
+#
+# At the disease-free point the characteristic polynomial has two negative roots and the quadratic of $F - V$, whose
+# constant term changes sign at $R_0 = 1$.
+
+# %%
+_, a1, a2 = (split.F - split.V).charpoly().all_coeffs()
+exits = split.V[0, 0] * split.V[1, 1]
+assert sp.factor(a2 - exits * (1 - r0)) == 0
+report.equations({"a_1": a1, "a_2": exits * (1 - R0)})
+
+# %% [markdown]
+# The thesis's proofs are in the missing chapter. Ours are [certificates](../primer/stability.py#certificates), valid
+# for all admissible values.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-stable", "endemic-stable")
+
+# %% [markdown]
+# ## How many must be vaccinated?
+#
+# The thesis concludes that the coverage must exceed $1 - 1/R_0$. This is the classical rule, and it is right if $R_0$
+# is taken *before* vaccination. The printed $R_0$ already holds the factor $1 - t$, so using it counts the vaccine
+# twice.
+
+# %%
+unvaccinated = r0.subs(t, 0)
+(critical,) = sp.solve(r0 - 1, t)
+assert sp.factor(critical - (1 - 1 / unvaccinated)) == 0
+report.say(rf"$R_0 = 1$ at $t_c = 1 - 1/R_0|_{{t = 0}}$, which is {illustration.evaluate(critical):.1%} on our values.")
+
+# %% tags=["remove-input"]
+report.evidence(paper, "coverage*")
+
+# %% tags=["remove-input"]
+report.calculator(
+    r0,
+    {
+        f"Coverage {share:.0%}": illustration.parameters | {"t": share}
+        for share in (illustration.parameters["t"], 0, 0.9)
+    },
+    meanings=model.meanings,
+    ours=illustration.ours,
+)
+
+# %% [markdown]
+# ## Simulations
+#
+# Change these values to [rerun](../guide/building.md#rerunning-a-chapter) the rest of the chapter. The verdicts do not
+# depend on them.
+
+# %% tags=["parameters"]
+coverages = [0.3, 0.9]  # t
+baseline_contacts = [2, 0.4]  # beta in the baseline
+until = 150  # years
+
+# %%
+shares = np.linspace(0, 1, 101)
+others = {name: value for name, value in illustration.parameters.items() if name != "t"}
+formulas = {"the model's $R_0$": r0, "the printed formula": as_printed}
+lines = {label: sp.lambdify(t, formula.subs(others))(shares) for label, formula in formulas.items()}
+
+# %% tags=["remove-input"]
+report.curves(
+    shares,
+    lines,
+    x_label="coverage $t$ (share of newborns)",
+    y_label="$R_0$",
+    level=1,
+    caption=f"The critical coverage is {illustration.evaluate(critical):.1%}, on illustrative values of ours.",
+    alt="The model's R0 falls along a line and crosses 1 near three quarters. The printed one stays below 1.",
+)
+
+# %% [markdown]
+# Our copy has no figures and no captions for them, so these runs are ours: one on each side of the threshold, for each
+# model.
+
+# %%
+covered = [illustration.with_values({"t": share}) for share in coverages]
+report.trajectories(
+    {f"coverage {case.parameters['t']:.0%}, $R_0$ = {case.r0():.2f}": case.simulate(until) for case in covered},
+    time_label="time (years)",
+    value_label="people",
+    caption="The full model, on illustrative values of ours.",
+    alt="With low coverage, waves of infection settle to an endemic level. With high coverage, one wave is the last.",
+)
+
+# %%
+plain = paper.scenarios["baseline-illustration"]
+contacts = [plain.with_values({"beta": rate}) for rate in baseline_contacts]
+report.trajectories(
+    {f"β = {case.parameters['beta']:g}, $R_0$ = {case.r0():.2f}": case.simulate(until) for case in contacts},
+    states=["S", "I"],
+    time_label="time (years)",
+    value_label="people",
+    caption="The baseline, on illustrative values of ours: "
+    + ", ".join(f"{name} = {value:g}" for name, value in plain.parameters.items() if name != "beta"),
+    alt="Above the threshold, an epidemic is followed by damped waves. Below it, the infection fades at once.",
+)
+
+# %% [markdown]
+# ## Beyond the thesis: the threshold and its levers
+#
+# The rule for coverage assumes that no endemic state survives below $R_0 = 1$. The sign of a
+# [centre-manifold coefficient](../primer/stability.py#bifurcation) confirms that for both models.
+
+# %%
+directions = {"baseline": closed.bifurcation(), "full": model.bifurcation()}
+report.table(
+    ["Model", "Coefficient", "Bifurcation"], [[name, found.a, found.direction] for name, found in directions.items()]
+)
+report.bifurcation_diagram(illustration, value_label="people", caption="Equilibria, on illustrative values of ours.")
+
+# %% [markdown]
+# The [elasticity](../primer/stability.py#elasticities) of coverage grows without limit as $t$ nears 1: the last few
+# unvaccinated matter most.
+
+# %%
+report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in (t, p1)})
+report.elasticity_chart(illustration, caption="Elasticities of R0, on illustrative values of ours.")
+
+# %% [markdown]
+# ## What we leave unchecked
+#
+# - All of chapter IV, which our copy lacks. The slips in chapter V may be slips of restating, and absent there.
+# - The general definitions of chapter II, and its background on hepatitis B.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} The model with ν
+# :label: andani-by-hand
+#
+# By hand, find the disease-free point and $R_0$ of system (2.4), in which the susceptible are vaccinated at the rate
+# $\nu$. By what factor does $\nu$ lower $R_0$?
+# ```
+
+# %% [markdown]
+# ```{solution-start} andani-by-hand
+# :class: dropdown
+# ```
+
+# %%
+with_nu, nu = paper.models["system-2.4"], sp.Symbol("nu")
+reduction = sp.factor(with_nu.r0() / with_nu.r0().subs(nu, 0))
+assert reduction == mu / (mu + nu)
+report.equations({"S^0": with_nu.disease_free()[S], "R_0": with_nu.r0(), r"\text{factor}": reduction})
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Counting the vaccine twice
+# :label: andani-twice
+#
+# A planner computes $R_0$ at the present coverage $t$, and is content if $t > 1 - 1/R_0$. On the illustrative values,
+# what is the smallest coverage that contents her, and what is $R_0$ there?
+# ```
+
+# %% [markdown]
+# ```{solution-start} andani-twice
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# With $R_0 = R_u\,(1 - t)$, her rule reads $R_u\,(1 - t)^2 < 1$.
+
+# %%
+content = 1 - illustration.evaluate(unvaccinated) ** -0.5
+remaining = illustration.with_values({"t": content}).r0()
+assert abs(content - (1 - 1 / remaining)) < 1e-12 and remaining > 1
+report.say(f"She stops at {content:.1%}, where $R_0$ is still {remaining:.2f}.")
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} What is N?
+# :label: andani-open
+#
+# The equations treat $N$ as a constant. Find the total population at the disease-free point. When is it $N$? Then copy
+# the paper file, define $N$ as the sum of the states, and see what `epiaudit analyze` says. Which model would you
+# rather defend?
+# ```
+
+# %% [markdown]
+# ```{solution-start} andani-open
+# :class: dropdown
+# ```
+
+# %%
+total = sp.apart((free[S] + free[R]) / N, p1)
+assert sp.factor(total.subs(p1, 0) - s / (mu + p2)) == 0
+report.say(f"The total is {illustration.evaluate(total):.3f} times $N$ on our values.")
+
+# %% [markdown]
+# Without immigration it is $N$ only if $s = \mu + p_2$. With $N$ as the sum, births grow with the population, and there
+# is in general no equilibrium at all. One way out is to work with shares of the population.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ## Ringkasan
+#
+# *Ringkasan ini dibuat oleh model bahasa. Lihat juga [glosarium](../glossary.md).*
+
+# %% tags=["remove-input"]
+report.say(
+    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
+    "benar, termasuk kestabilan lokal kedua titik kesetimbangan. Salinan kami tidak memuat Bab IV, sehingga semua "
+    r"nilai parameter di sini hanya ilustrasi. Pada rumus $R_0$, faktor $\gamma + \delta + \mu + p_2$ seharusnya "
+    r"$\gamma + \alpha + \mu + p_2$, dan titik endemik pada Bab V perlu dikoreksi. Syarat vaksinasi "
+    "$t > 1 - 1/R_0$ berlaku apabila $R_0$ dihitung sebelum vaksinasi."
+    "\n\n</div>"
+)

@@ -1,0 +1,473 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Gumelar: measles by a series
+#
+# Wildan Rachman Gumelar, Endang Rusyaman and Nursanti Anggriani ([reference](../bibliography.md#the-five-papers)) model
+# measles with vaccination and quarantine, using a [Caputo derivative](../methods/fractional.py#the-caputo-derivative)
+# of order $q$. They solve it by the first three terms of a Laplace-Adomian series. We rebuild that series term by term,
+# and then ask how far it can be trusted.
+#
+# ## Verdicts
+
+# %% tags=["hide-input"]
+import numpy as np
+import sympy as sp
+from pymittagleffler import mittag_leffler
+from scipy.special import gamma as Gamma
+
+import epiaudit
+from epiaudit import report
+
+paper = epiaudit.load("../../data/papers/gumelar-sveiqr.yml")
+model, findings = paper.model, paper.audit()
+report.verdicts(paper)
+
+# %% [markdown]
+# New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
+# result beside ours.
+#
+# ## The model
+#
+# The susceptible $S$ are vaccinated into $V$ or infected into $E$. The exposed become infectious $I$ unless treated
+# first, and the infectious may be quarantined in $Q$. All routes end in $R$.
+
+# %%
+f = model.equations
+report.equations(f, "D^q {}")
+
+# %% tags=["remove-input"]
+report.flow_diagram(model, caption="The flows of system (2), drawn from its equations. Infected states are shaded.")
+
+# %% tags=["remove-input"]
+tables = paper.scenarios["tables-1-2"]
+report.inputs({"Tables 1 and 2": tables})
+
+# %% [markdown]
+# ## The disease-free equilibrium and $R_0$
+#
+# The Caputo derivative of a constant is zero, so the equilibria do not depend on the order. With $E = I = Q = 0$ three
+# linear equations remain, and the [next-generation recipe](../primer/next-generation.py) takes over from there. We
+# write its matrix of transitions as $W$, since $V$ is a state.
+
+# %%
+S, V, E, I, Q, R = model.states
+
+free = sp.solve([f[x].subs({E: 0, I: 0, Q: 0}) for x in (S, V, R)], [S, V, R])
+split = model.next_generation()
+report.equations({f"{x}^0": sp.factor(value) for x, value in free.items()} | {"F": split.F, "W": split.V})
+
+# %% [markdown]
+# Only the first row of $FW^{-1}$ is non-zero, so its largest eigenvalue is its first entry.
+
+# %%
+r0 = sp.factor((split.F * split.V.inv())[0, 0])
+assert sp.factor(r0 - model.r0()) == 0
+report.equations({"R_0": r0})
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-point", "r0-formula")
+
+# %% tags=["remove-input"]
+report.say(
+    f"The paper does not evaluate it. Table 2 gives $R_0$ = {report.math(tables.r0(), 5)}, so on these values measles "
+    "cannot spread at all. See what it would take:"
+)
+report.calculator(
+    model.r0(),
+    {"Table 2": tables.parameters, "No vaccination or quarantine": tables.parameters | {"omega": 0, "delta": 0}},
+    meanings=model.meanings,
+)
+
+# %% [markdown]
+# ## The endemic equilibrium
+#
+# Let $I > 0$. The equations for $I$ and $Q$ make $E$ and $Q$ multiples of $I$. Then $I$ cancels from the equation for
+# $E$, which fixes $S$.
+
+# %%
+chain = sp.solve([f[I], f[Q]], [E, Q])
+(s_star,) = sp.solve(sp.factor(f[E].subs(chain) / I), S)
+report.equations({x: sp.factor(value) for x, value in (chain | {S: s_star}).items()}, "{}^*")
+
+# %% [markdown]
+# That is $S^0/R_0$. The equation for $S$ now gives $I$, and those for $V$ and $R$ give the rest.
+
+# %%
+R0 = sp.Symbol("R0")
+(i_star,) = sp.solve(f[S].subs(S, free[S] / R0), I)
+(endemic,) = model.endemic()
+assert sp.factor(i_star.subs(R0, r0) - endemic[I]) == 0
+report.equations({"I^*": sp.factor(i_star)})
+
+# %% [markdown]
+# The paper prints this point with letters $x$, $y$, $z$ and $v$ that it does not define. We read them as the rates of
+# leaving $E$, $I$, $Q$ and $S$.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "endemic-point")
+
+# %% [markdown]
+# ## Stability
+#
+# At the disease-free point, the only eigenvalues that can leave the left half-plane are those of $E$ and $I$.
+
+# %%
+block = (split.F - split.V)[:2, :2]
+exits = split.V[0, 0] * split.V[1, 1]
+assert sp.factor(block.det() - exits * (1 - r0)) == 0
+report.equations({r"\text{trace}": block.trace(), r"\text{determinant}": exits * (1 - R0)})
+
+# %% [markdown]
+# Both have negative real parts when $R_0 < 1$, which meets
+# [Matignon's condition](../primer/stability.py#matignons-condition) at every order. The paper makes no claim about the
+# endemic point, so we add a [certificate](../primer/stability.py#certificates) of our own.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-stable")
+report.certificate(model, "endemic")
+
+# %% [markdown]
+# ## Existence and the invariant set
+#
+# The paper proves that a solution exists by a contraction argument.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "lipschitz-constants", "contractions")
+
+# %% [markdown]
+# **A gap in the proof.** On the way to its equation (21), the argument drops the kernel $(t - \xi)^{q - 1}$ from an
+# integral, as if it were at most 1. But the kernel is unbounded. Keeping it changes the bound $t/\Gamma(q)$:
+
+# %%
+t, q, lag = sp.symbols("t q s", positive=True)
+kept = sp.gammasimp(sp.integrate(lag ** (q - 1), (lag, 0, t)) / sp.gamma(q))
+dropped = t / sp.gamma(q)
+
+example = {q: 0.5, t: 0.25}
+assert kept.subs(example) > dropped.subs(example)
+report.say(
+    f"The true bound is {report.math(kept)}. At $q = {example[q]}$ and $t = {example[t]}$ it is "
+    f"{kept.subs(example):.3f}, where the printed one is only {dropped.subs(example):.3f}."
+)
+
+# %% [markdown]
+# The argument also bounds each step for $V$ by a multiple of $V(0)$, which is zero, although $V$ grows. That is because
+# it takes one state at a time and ignores the others.
+#
+# The conclusion survives. The true bound also tends to zero with $t$, and polynomial right-hand sides are Lipschitz in
+# all the states together on any bounded set. So the same argument works on a short enough interval.
+#
+# Adding the six equations gives $D^q N = \Lambda - \mu N$ for the total $N$. The paper solves this with the
+# Mittag-Leffler function, $N(t) = \Lambda/\mu + (N(0) - \Lambda/\mu)\,E_q(-\mu t^q)$.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "total-population", "invariant-set")
+
+# %% tags=["remove-input"]
+births, deaths = tables.parameters["Lambda"], tables.parameters["mu"]
+start, capacity = sum(tables.initial.values()), births / deaths
+report.say(
+    rf"The simulations do not start in this set: $N(0) = {start:g}$, while $\Lambda/\mu = {capacity:g}$. "
+    f"The population therefore shrinks by {1 - capacity / start:.2%}, and the figures largely show that collapse."
+)
+
+# %% [markdown]
+# ## The series
+#
+# The [Laplace-Adomian method](../methods/fractional.py#the-laplace-adomian-series) makes each term the fractional
+# integral of the right-hand side of the terms before it. The library carries this out exactly, with the order left as a
+# symbol. Here are the three terms for $S$.
+
+# %%
+series = tables.series(3)
+report.equations({f"S_{k}": sp.nfloat(term, 6) for k, term in enumerate(series.terms["S"])})
+
+# %% [markdown]
+# We compare each printed term with ours, coefficient by coefficient.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "transformed-equations", "series-*")
+
+# %% [markdown]
+# ## Simulations
+#
+# Our copy has no figures, and its captions give no orders, values or time span. We draw the figures from the text, and
+# **the settings below are ours**. Change them to [rerun](../guide/building.md#rerunning-a-chapter) the rest of the
+# chapter. The paper gives no unit of time.
+
+# %% tags=["parameters"]
+orders = [0.7, 0.8, 0.9, 1.0]
+terms = 3
+until = 1.5
+vaccination_rates = [0.2, 0.6, 0.9]  # omega, for Figure 8
+quarantine_rates = [0.1, 0.5, 0.9]  # delta, for Figure 9
+
+# %%
+times = np.linspace(0, 1, 200) ** 2 * until
+truncated = tables.series(terms)
+at_order = {order: tables.with_values(order=order) for order in orders}
+
+report.trajectories(
+    {f"q = {order}": truncated.evaluate(times, order) for order in orders},
+    beside={f"q = {order}": case.simulate(until, t_eval=times) for order, case in at_order.items()},
+    time_label="time",
+    value_label="people",
+    caption=f"After Figures 2 to 7. Thin lines are the series of {terms} terms; pale bands are converged solutions.",
+    alt="Six panels. Series and solution agree at first. Then the series for S and I turn up while the solutions fall.",
+)
+
+# %% [markdown]
+# ### How far can the series be trusted?
+#
+# A truncated series is exact at $t = 0$ and grows like a power of $t$, while the solution is bounded. The table gives
+# the time at which its error first passes 1%.
+
+# %%
+rows = [
+    [order, *(report.math(truncated.trusted_until(order, 0.01, states), 2) for states in (["S"], None))]
+    for order in orders
+]
+report.table(["Order", "S alone", "Any state"], rows)
+
+# %% tags=["remove-input"]
+far, true = (run["S"][0] for run in (series.evaluate([3], 1), tables.simulate(3, t_eval=[3])))
+report.say(
+    f"Beyond that it soon fails altogether. At $q = 1$ and $t = 3$, the three printed terms give $S = {far:.0f}$, "
+    f"more than the whole population, where the solution has $S = {true:.1f}$. We therefore judge what the text "
+    "says of its figures on converged solutions."
+)
+
+# %% tags=["remove-input"]
+report.evidence(paper, "approaches-order-1", "faster-at-low-order")
+
+# %% [markdown]
+# A lower order is faster at the very start and slower afterwards. Watch the crossover:
+
+# %% tags=["remove-input"]
+span = np.linspace(0, 1, 161) ** 2 * 15
+slides = {order: tables.with_values(order=order).simulate(15, t_eval=span) for order in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)}
+report.order_slider(
+    span,
+    {order: dict(zip(run.states, run.y, strict=True)) for order, run in slides.items()},
+    time_label="time",
+    value_label="people",
+    caption="Converged solutions for Tables 1 and 2.",
+)
+
+# %% [markdown]
+# **Concavity.** Section 4.7 says that the curves bend more as $q$ grows, and the conclusion says that they bend less.
+# We measure the bending of $S$ by its second derivative.
+
+
+# %%
+def bending(case, moment, h=0.01):
+    before, at, after = case.simulate(moment + h, t_eval=[moment - h, moment, moment + h])["S"]
+    return report.math((before - 2 * at + after) / h**2, 3)
+
+
+rows = [[order, bending(case, 0.1), bending(case, 2)] for order, case in at_order.items()]
+report.table(["Order", "S″ at t = 0.1", "S″ at t = 2"], rows)
+
+# %% [markdown]
+# Each statement holds on part of the curve, and neither on all of it.
+#
+# ### Vaccination and quarantine
+#
+# Figures 8 and 9 vary one rate at a time. We draw them at order 1.
+
+
+# %%
+def vary(name, values):
+    cases = {f"{name} = {value}": tables.with_values({name: value}) for value in values}
+    by_series = {label: case.series(terms).evaluate(times) for label, case in cases.items()}
+    return by_series, {label: case.simulate(until, t_eval=times) for label, case in cases.items()}
+
+
+# %% tags=["remove-input"]
+for number, state, name, rates in [(8, "S", "ω", vaccination_rates), (9, "I", "δ", quarantine_rates)]:
+    by_series, converged = vary(name, rates)
+    report.trajectories(
+        by_series,
+        beside=converged,
+        states=[state],
+        time_label="time",
+        value_label="people",
+        caption=f"After Figure {number}. Thin lines are the series; pale bands are converged solutions.",
+        alt=f"The larger the rate, the faster {state} falls. The series leaves the solution sooner at larger rates.",
+    )
+
+# %% tags=["remove-input"]
+report.evidence(paper, "vaccination-effect", "quarantine-effect")
+
+# %% [markdown]
+# ### The long run
+#
+# No truncated series can show how the solution settles. Below order 1, the printed formula for $N$ approaches its limit
+# like $t^{-q}/(\mu\,\Gamma(1 - q))$ and not exponentially. It also gives us an independent test of the converged
+# solution.
+
+# %%
+late = np.geomspace(0.1, 1e5, 120)
+tails = {}
+for order in (order for order in orders if order < 1):
+    total = at_order[order].simulate(late[-1], t_eval=late).y.sum(axis=0)
+    exact = capacity + (start - capacity) * mittag_leffler(-deaths * late**order, order, 1).real
+    assert np.allclose(total, exact, rtol=1e-6)
+    tails[f"q = {order}"] = total - capacity
+if (low := min(orders)) < 1:
+    tails[f"the power law, q = {low}"] = (start - capacity) * late**-low / (deaths * Gamma(1 - low))
+
+# %% tags=["remove-input"]
+report.curves(
+    late,
+    tails,
+    x_label="time",
+    y_label=r"$N - \Lambda/\mu$ (people)",
+    log="xy",
+    caption="The algebraic tail. Each curve ends as a line of slope −q.",
+    alt="On logarithmic axes the excess population is flat at first, then falls along a straight line at each order.",
+)
+
+# %% [markdown]
+# ### The initial-value term
+#
+# The Laplace transform of a Caputo derivative is $s^q\,\mathcal{L}[y] - s^{q - 1} y(0)$. The paper rightly keeps the
+# second term, which is where $S_0 = 600 + \dots$ comes from. Leaving it out is the same as starting every state at
+# zero, and the epidemic disappears. (A [time-stepping scheme](../methods/fractional.py#grünwald-letnikov) that omits it
+# fails in the same way: its solution collapses in the first few steps.)
+
+# %%
+forgetful = tables.with_values(dict.fromkeys(tables.initial, 0)).series(terms)
+kept_run, dropped_run = (version.evaluate([0.1], min(orders)) for version in (truncated, forgetful))
+rows = [[sp.Symbol(x), report.math(kept_run[x][0], 4), report.math(dropped_run[x][0], 4)] for x in kept_run.states]
+report.table([f"At t = 0.1, q = {min(orders)}", "With the term", "Without it"], rows)
+
+# %% [markdown]
+# ## Beyond the paper: the threshold and its levers
+#
+# The sign of a [centre-manifold coefficient](../primer/stability.py#bifurcation) says how the endemic state is born at
+# $R_0 = 1$.
+
+# %%
+found = model.bifurcation()
+report.say(f"The coefficient is {report.math(found.a)}, so the bifurcation is **{found.direction}**.")
+report.bifurcation_diagram(tables, value_label="people", caption="Equilibria as the contact rate of Table 2 is raised.")
+
+# %% [markdown]
+# The [elasticities](../primer/stability.py#elasticities) of the two controls are their shares of the exits from $S$ and
+# from $I$.
+
+# %%
+report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in sp.symbols("omega delta")})
+report.elasticity_chart(tables, caption="Elasticities of R0 at Table 2.")
+
+# %% [markdown]
+# ## What we leave unchecked
+#
+# - The figures themselves and their settings, which our copy lacks. A statement about them is judged at our settings,
+#   and says so.
+# - The definitions quoted in section 2, and the Laplace transforms on the way to the series. We check the terms that
+#   come out.
+# - Whether the values of Table 2 suit measles. They are cited from other papers or assumed.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} The next term by hand
+# :label: gumelar-by-hand
+#
+# The fractional integral of $t^{kq}/\Gamma(kq + 1)$ is $t^{(k+1)q}/\Gamma((k+1)q + 1)$. Use this to find $Q_3$ from the
+# printed $I_2$ and $Q_2$.
+# ```
+
+# %% [markdown]
+# ```{solution-start} gumelar-by-hand
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# $Q_3$ is the integral of $\delta I_2 - (\mu + \gamma)\,Q_2$.
+
+# %%
+q_3 = tables.series(4).terms["Q"][3]
+by_hand = (0.5 * 78.2 + 0.4 * 63.75) / 6 + 0.5 * 0.00032 / 24  # at t = q = 1
+assert abs(q_3.subs({"t": 1, "q": 1}) - by_hand) < 1e-12
+report.equations({"Q_3": sp.nfloat(q_3, 6)})
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Do more terms help?
+# :label: gumelar-terms
+#
+# At order 1, how long does $S$ stay within 1% with 3, 6 and 12 terms? Could any number of terms reach $t = 50$?
+# ```
+
+# %% [markdown]
+# ```{solution-start} gumelar-terms
+# :class: dropdown
+# ```
+
+# %%
+reach = {count: tables.series(count).trusted_until(1, 0.01, ["S"]) for count in (3, 6, 12)}
+assert reach[3] < reach[6] < reach[12]
+report.table(["Terms", "Trusted until"], [[count, report.math(end, 2)] for count, end in reach.items()])
+
+# %% [markdown]
+# They help, but the solution of a nonlinear equation usually has singularities at complex times, and a power series
+# cannot reach past the nearest. Restarting the series from a later time works at order 1. Below it, the memory of the
+# past forbids that.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A population that does not collapse
+# :label: gumelar-open
+#
+# Choose $\Lambda$ so that the population stays at its initial size, and find $R_0$. Measles is among the most
+# contagious diseases. Which other values would you question?
+# ```
+
+# %% [markdown]
+# ```{solution-start} gumelar-open
+# :class: dropdown
+# ```
+
+# %%
+steady = tables.with_values({"Lambda": deaths * start})
+assert np.allclose(steady.simulate(20).y.sum(axis=0), start)
+report.say(rf"With $\Lambda = {deaths * start:g}$, $R_0$ is still only {steady.r0():.4f}.")
+
+# %% [markdown]
+# Compare $\alpha$ with $\mu$ and $\sigma$: almost everyone who is exposed dies or is treated before becoming
+# infectious. A better table is an open task.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ## Ringkasan
+#
+# *Ringkasan ini dibuat oleh model bahasa. Lihat juga [glosarium](../glossary.md).*
+
+# %% tags=["remove-input"]
+report.say(
+    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
+    "benar, termasuk rumus $R_0$, kedua titik kesetimbangan, dan setiap suku deret Adomian Laplace. Namun, deret tiga "
+    "suku hanya berlaku untuk waktu yang singkat: pada $q = 1$, galat $S$ melampaui 1% setelah "
+    rf"$t = {series.trusted_until(1, 0.01, ['S']):.2f}$. Nilai awal berada di luar himpunan invarian, dan batas "
+    r"$t/\Gamma(q)$ pada bukti eksistensi seharusnya $t^q/\Gamma(q + 1)$."
+    "\n\n</div>"
+)

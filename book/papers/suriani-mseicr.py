@@ -1,0 +1,545 @@
+# ---
+# jupyter:
+#   kernelspec:
+#     display_name: Python 3
+#     language: python
+#     name: python3
+# ---
+
+# %% [markdown]
+# # Suriani: hepatitis B with memory
+#
+# Suriani M., Syamsuddin Toaha and Kasbawati ([reference](../bibliography.md#the-five-papers)) model hepatitis B with
+# infant immunisation, later vaccination and the treatment of carriers. They replace the time derivative by a
+# [Caputo derivative](../methods/fractional.py#the-caputo-derivative) of order $\alpha$, and ask what that order does to
+# the disease.
+#
+# ## Verdicts
+
+# %% tags=["hide-input"]
+import numpy as np
+import sympy as sp
+from pymittagleffler import mittag_leffler
+from scipy.special import gamma
+
+import epiaudit
+from epiaudit import report
+
+paper = epiaudit.load("../../data/papers/suriani-mseicr.yml")
+model, findings = paper.model, paper.audit()
+report.verdicts(paper)
+
+# %% [markdown]
+# New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
+# result beside ours.
+#
+# ## The model
+#
+# The six states are shares of the population. A newborn is either immunised ($M$) or susceptible ($S$). Infection
+# passes through a latent stage $E$ to an acute stage $I$, and ends in recovery $R$ or in the carrier state $C$.
+
+# %%
+f = model.equations
+report.equations(f, r"D^\alpha {}")
+
+# %% tags=["remove-input"]
+report.flow_diagram(model, caption="The flows of system (3.1), drawn from its equations. Infected states are shaded.")
+
+# %% tags=["remove-input"]
+table = paper.scenarios["table-3.1"]
+report.inputs({"Table 3.1": table, "Table 2.1": paper.scenarios["table-2.1"]})
+
+# %% tags=["remove-input"]
+report.evidence(paper, "constant-population", "proportions", "equilibrium-equations", "jacobian")
+
+# %% [markdown]
+# ## The disease-free equilibrium
+#
+# The Caputo derivative of a constant is zero, so the equilibria are the zeros of the right-hand sides, whatever the
+# order. With $E = I = C = 0$, three linear equations remain.
+
+# %%
+M, S, E, I, C, R = model.states
+beta, eta1, eta2, eta3, eta4, u1, u2 = sp.symbols("beta eta1:5 u1 u2")
+
+healthy = {E: 0, I: 0, C: 0}
+free = sp.solve([f[x].subs(healthy) for x in (M, S, R)], [M, S, R])
+report.equations({x: sp.factor(value) for x, value in free.items()}, "{}^0")
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-point")
+
+# %% [markdown]
+# ## The reproduction number
+#
+# We follow the [next-generation recipe](../primer/next-generation.py). New infections enter only $E$. As in the paper,
+# $c_1 = \beta + \eta_1$, $c_2 = \beta + \eta_2$ and $c_3 = \beta + \eta_3 + u_2$ are the rates of leaving $E$, $I$ and
+# $C$.
+
+# %%
+S0, c1, c2, c3 = sp.symbols("S^0 c1:4")
+exits = {beta + eta1: c1, beta + eta2: c2, beta + eta3 + u2: c3}
+
+split = model.next_generation()
+F = sp.Matrix(list(split.new_infections.values())).jacobian([E, I, C]).subs(S, S0)
+V = split.V.subs(exits)
+report.equations({"F": F, "V": V, "V^{-1}": V.inv()})
+
+# %% [markdown]
+# Only the first row of $FV^{-1}$ is non-zero, so its largest eigenvalue is its first entry.
+
+# %%
+r0 = (F * V.inv())[0, 0]
+written_out = {short: rate for rate, short in exits.items()} | {S0: free[S]}
+assert sp.factor(r0.subs(written_out) - model.r0()) == 0
+report.equations({"R_0": r0})
+
+# %% [markdown]
+# One term counts the infections caused during the acute stage. The other counts those caused by the share $p$ who go on
+# to be carriers. Notice what is absent: **the order $\alpha$ does not appear in $R_0$.**
+
+# %% tags=["remove-input"]
+report.evidence(paper, "new-infections", "transitions", "matrix-?", "v-inverse", "next-generation*")
+report.evidence(paper, "r0-short", "r0-formula", "r0-vaccination", "r0-treatment")
+
+# %% [markdown]
+# ## The endemic equilibrium
+#
+# Now let $I > 0$. The equations for $I$ and $C$ make $E$ and $C$ multiples of $I$. Then $I$ cancels from the equation
+# for $E$, which fixes $S$.
+
+# %%
+chain = sp.solve([f[I], f[C]], [E, C])
+(s_star,) = sp.solve(sp.factor(f[E].subs(chain) / I), S)
+assert sp.factor(s_star - free[S] / model.r0()) == 0
+
+chain = {x: sp.factor(value).subs(exits) for x, value in chain.items()}
+report.equations(chain | {S: S0 / sp.Symbol("R0")}, "{}^*")
+
+# %% [markdown]
+# The six equations add up to $\beta\,(1 - \text{total})$, so at equilibrium the shares sum to 1. That gives $R$, and
+# the equation for $R$ is then linear in $I$.
+
+# %%
+last = f[R].subs(R, 1 - free[M] - S - E - I - C).subs(chain)
+assert sp.factor(last.subs(I, 0) - (beta + eta4 + u1) * (S - free[S])) == 0
+
+D, R0 = sp.symbols("D R0")
+report.equations({"I^*": (beta + eta4 + u1) * S0 * (1 - 1 / R0) / D, D: last.diff(I)})
+
+# %% [markdown]
+# Every term of $D$ is positive, so there is one endemic equilibrium when $R_0 > 1$ and none otherwise.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "endemic-point", "endemic-exists")
+
+# %% [markdown]
+# ## Stability
+#
+# At the disease-free point the Jacobian falls into three blocks: $M$ alone, the pair $S$ and $R$, and the infected
+# states. Vaccination and the loss of immunity tie $S$ to $R$ in both directions, so their eigenvalues cannot be read
+# off the diagonal. The paper's expansion of the determinant loses the entry $u_1$, and with it this coupling.
+
+# %%
+pair = sp.Matrix([f[S], f[R]]).jacobian([S, R]).subs(healthy)
+report.equations({"J_{SR}": pair, r"\text{eigenvalues}": tuple(sp.ordered(pair.eigenvals()))})
+
+# %% [markdown]
+# The infected block is $F - V$. Its characteristic polynomial is $\lambda^3 + a_1\lambda^2 + a_2\lambda + a_3$.
+
+# %%
+_, *cubic = (F - V).charpoly().all_coeffs()
+assert sp.expand(cubic[2] - c1 * c2 * c3 * (1 - r0)) == 0
+report.equations({"a_1": cubic[0], "a_2": cubic[1], "a_3": c1 * c2 * c3 * (1 - R0)})
+
+# %% [markdown]
+# So $a_3$ changes sign exactly at $R_0 = 1$.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-jacobian*", "endemic-jacobian", "eigenvalue-?", "cubic-a?")
+
+# %% [markdown]
+# A theorem can be true although its printed proof is not. We judge the theorems apart, by
+# [certificates](../primer/stability.py#certificates) that hold for all admissible values. The endemic point is the hard
+# case. Apart from $M$, its polynomial is a quintic; but the total population contributes the root $-\beta$, and the
+# quartic that is left has Hurwitz determinants with only positive terms.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "free-stable", "free-unstable", "endemic-stable")
+
+# %% [markdown]
+# ### The fractional Routh-Hurwitz conditions
+#
+# The paper quotes three conditions under which a cubic meets
+# [Matignon's condition](../primer/stability.py#matignons-condition). The first needs $a_1 a_2 > a_3$ as well.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "discriminant", "root-condition-1")
+
+# %% [markdown]
+# The other two involve the order, so we check them here. Both assume a negative discriminant: one real root $-r$ and a
+# complex pair $x \pm iy$.
+
+# %%
+lam, a1, a2, a3, r, x, y = sp.symbols("lambda a1:4 r x y")
+
+_, b1, b2, _ = sp.Poly((lam + r) * ((lam - x) ** 2 + y**2), lam).all_coeffs()
+borderline = lam**3 + a1 * lam**2 + a2 * lam + a1 * a2
+report.equations(
+    {
+        "a_2 + 2 x a_1": sp.expand(b2 + 2 * x * b1),
+        r"P\big|_{a_3 = a_1 a_2}": sp.factor(borderline),
+        r"D(P)\big|_{a_3 = a_1 a_2}": sp.factor(sp.discriminant(borderline, lam)),
+    }
+)
+
+# %% [markdown]
+# - **Condition 2 holds.** If $a_1, a_2 \ge 0$ and $x > 0$, the first line gives $|y| \ge \sqrt{3}\,x$. The pair then
+#   lies at least 60° from the positive axis, which is enough for $\alpha < 2/3$.
+# - **Condition 3 holds**, although it prints $a_1 > 0$ twice and $a_2 > 0$ not at all. By the last line, $D(P) < 0$
+#   forces $a_2 > 0$. The pair is then purely imaginary, which is enough for $\alpha < 1$.
+#
+# The determinant that defines $D(P)$ has a 0 in its first row where $a_1$ belongs. Only with that entry restored does
+# it expand to the polynomial printed below it.
+
+# %% tags=["hide-input"]
+entry = sp.Symbol("e")
+rows = [[1, entry, a2, a3, 0], [0, 1, a1, a2, a3], [3, 2 * a1, a2, 0, 0], [0, 3, 2 * a1, a2, 0], [0, 0, 3, 2 * a1, a2]]
+gap = -sp.Matrix(rows).det() - sp.discriminant(lam**3 + a1 * lam**2 + a2 * lam + a3, lam)
+report.equations({r"\text{gap with entry } e": sp.factor(gap)})
+
+# %% [markdown]
+# ## The printed numbers
+#
+# The paper reports $R_0$, the disease-free point and six eigenvalues for Table 3.1. When printed numbers fail, the
+# library [searches](../guide/verdicts.md) for a small change of inputs that accounts for all of them together. It is
+# given nothing but the printed tables and results.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "r0-value", unfold=True)
+report.evidence(paper, "eigenvalue-values", "free-point-value")
+
+# %% [markdown]
+# We can check its answers directly.
+
+# %%
+for_r0 = findings["r0-value"].explanation["parameters"]
+for_point = findings["free-point-value"].explanation["parameters"]
+swapped = {name: paper.scenarios["table-2.1"].parameters[name] for name in ("u1", "u2")}
+
+trials = {"Table 3.1": {}, "Rates of Table 2.1": swapped, "Gives the point": for_point, "Gives R0": for_r0}
+trials = {label: table.with_values(change) for label, change in trials.items()}
+report.table(
+    ["Inputs", u1, u2, R0, S0],
+    [[label, s.parameters["u1"], s.parameters["u2"], s.r0(), s.evaluate(free[S])] for label, s in trials.items()],
+)
+
+# %% [markdown]
+# The printed results seem to come from more than one run of the authors' program, and none of them from Table 3.1 as it
+# stands. That is an inference: only the authors can say what was run. Every row is below the threshold, so the paper's
+# conclusion that the disease dies out is unaffected.
+#
+# Try it yourself: move from the table to the last row, or type any values.
+
+# %% tags=["remove-input"]
+presets = {"Table 3.1": table.parameters}
+presets[", ".join(f"{name} = {value:g}" for name, value in for_r0.items())] = trials["Gives R0"].parameters
+report.calculator(model.r0(), presets, meanings=model.meanings)
+
+# %% [markdown]
+# ### Three remarks on the inputs
+
+# %% tags=["remove-input"]
+lowest_rho, highest_rho = 0.8, 20.49  # the range that Table 2.1 prints
+r0_range = [table.with_values({"rho": rho}).r0() for rho in (lowest_rho, highest_rho)]
+assert not {"alpha1", "alpha2", "alpha3"} & set(table.parameters) and not table.missing
+report.say(
+    f"- The states are shares of the population, but their initial values sum to {sum(table.initial.values()):g}.\n"
+    rf"- Table 3.1 has $\rho = {table.parameters['rho']:g}$, outside the range {lowest_rho} to {highest_rho} of "
+    f"Table 2.1. Over that range $R_0$ runs from {r0_range[0]:.3g} to {r0_range[1]:.3g}.\n"
+    r"- The text gives values to $\alpha_1$, $\alpha_2$ and $\alpha_3$, which it never defines. "
+    f"Table 3.1 already sets all {len(model.parameters)} parameters of the model, so we leave them out."
+)
+
+# %% [markdown]
+# ## Simulations
+#
+# Change these values to [rerun](../guide/building.md#rerunning-a-chapter) the rest of the chapter. The verdicts always
+# use the paper's own inputs.
+
+# %% tags=["parameters"]
+orders = [0.5, 0.75, 0.8, 0.9, 0.95]
+until = 500  # years
+step = 0.05  # ours: the paper does not give its step
+vaccination = None  # u1; None keeps the value of Table 3.1
+treatment = None  # u2
+
+# %% [markdown]
+# Here is Figure 3.1, by the paper's method, [Grünwald-Letnikov](../methods/fractional.py#grünwald-letnikov). Our copy
+# has no figures, so we draw it from the caption and the text.
+
+# %%
+changes = {"u1": vaccination, "u2": treatment}
+scenario = table.with_values({name: value for name, value in changes.items() if value is not None})
+at_order = {order: scenario.with_values(order=order) for order in orders}
+
+runs = {f"α = {order}": s.simulate(until, method="grunwald", step=step) for order, s in at_order.items()}
+report.trajectories(
+    runs,
+    time_label="time (years)",
+    value_label="share",
+    caption=f"After Figure 3.1: the six states at each order, with a step of {step} years.",
+    alt="Six panels. M falls at every order. E, I and C fall towards zero, and more slowly at lower orders.",
+)
+
+# %% [markdown]
+# Most of the action is over within a few decades. The slider shows those on converged solutions.
+
+# %% tags=["remove-input"]
+early = np.linspace(0, 1, 161) ** 2 * 40
+slides = {q: scenario.with_values(order=q).simulate(40, t_eval=early) for q in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)}
+report.order_slider(
+    early,
+    {q: dict(zip(run.states, run.y, strict=True)) for q, run in slides.items()},
+    time_label="time (years)",
+    value_label="share",
+    caption="The first forty years. The order changes the pace of the approach, and not the destination.",
+)
+
+# %% tags=["remove-input"]
+report.evidence(paper, "?-rises", "?-peaks", "converges", "not-yet-near", "nearer-with-order")
+
+# %% [markdown]
+# Two of these need a word. $S$ dips in the first year or two, too briefly to show on an axis of 500 years, so we judge
+# its rise from year 5. And the description of $C$ is a second witness for the rates that the search found, which knew
+# nothing of the figure.
+
+# %%
+for label in ("Table 3.1", "Gives R0"):
+    carriers = trials[label].with_values(order=0.5).simulate(500)["C"]
+    report.say(f"{label}: $C$ starts at {carriers[0]:g}, and its largest value is {carriers.max():.3f}.")
+
+# %% [markdown]
+# ### How accurate is the paper's method?
+#
+# We compare it with the library's converged solution, at the lowest and the highest order. The table gives the largest
+# error in any state, from the first year on.
+
+# %%
+years = np.arange(1, until + 1)
+ends = [at_order[min(orders)], at_order[max(orders)]]
+converged = [s.simulate(until, t_eval=years).y for s in ends]
+
+errors = []
+for h in (4 * step, 2 * step, step):
+    coarse = [s.simulate(until, t_eval=years, method="grunwald", step=h).y for s in ends]
+    errors.append([h, *(report.math(np.abs(a - b).max(), 2) for a, b in zip(coarse, converged, strict=True))])
+report.table(["Step (years)", *(f"Error at α = {s.order}" for s in ends)], errors)
+
+# %% [markdown]
+# The error is roughly proportional to the step, as it should be for a first-order method. It is far too small to
+# account for a curve that goes the wrong way.
+#
+# ### Can $M$ rise?
+#
+# The equation for $M$ is linear and involves no other state. Its solution is
+# $M(t) = M^0 + (M(0) - M^0)\,E_\alpha(-(\beta + \psi)\,t^\alpha)$, where the Mittag-Leffler function $E_\alpha$ falls
+# steadily from 1 to 0. Since $M$ starts above $M^0$, it can only fall.
+#
+# There is a well-known way to make it rise. Caputo's derivative acts on $M - M(0)$, and a Grünwald-Letnikov scheme that
+# leaves out this *initial-value term* solves a different problem. Here is that faulty scheme beside the exact solution.
+
+# %%
+order, start, limit = min(orders), table.initial["M"], table.evaluate(free[M])
+rate = table.evaluate(-f[M].diff(M))
+t = np.arange(0, until + 0.25, 0.5)
+exact = limit + (start - limit) * mittag_leffler(-rate * t**order, order, 1).real
+assert np.allclose(exact, at_order[order].simulate(t[-1], t_eval=t)["M"], rtol=1e-6)
+
+weights = np.cumprod(1 - (1 + order) / np.arange(1, t.size))
+faulty = [start]
+for n in range(1, t.size):
+    faulty.append(0.5**order * rate * (limit - faulty[-1]) - weights[:n] @ faulty[::-1])
+
+# %% tags=["remove-input"]
+report.curves(
+    t,
+    {"Caputo solution": exact, "without the initial-value term": faulty},
+    x_label="time (years)",
+    y_label="$M$ (share)",
+    level=limit,
+    caption=f"M at order {order}. The grey line is its equilibrium, {limit:.5f}.",
+    alt="The Caputo solution falls slowly. The faulty one collapses at once, and then rises towards the equilibrium.",
+)
+
+# %% [markdown]
+# The faulty curve collapses and then rises, much as the text describes. Whether the authors used such a scheme we
+# cannot tell.
+#
+# ### Does a low order make the disease endemic?
+#
+# The paper concludes that $R_0 > 1$ at $\alpha = 0.5$ and $R_0 < 1$ at $\alpha = 0.75$, and elsewhere that the disease
+# is still endemic at $\alpha = 0.75$. These cannot both be so, and we saw that neither $R_0$ nor any equilibrium
+# depends on $\alpha$.
+
+# %% tags=["remove-input"]
+report.evidence(paper, "r0-at-order-*", "*-at-low-orders", "free-at-high-orders")
+
+# %% [markdown]
+# What the authors saw is real, but it is slowness. For large $t$ the Caputo derivative of a solution that tends to
+# $y^*$ is about $(y^* - y(0))\,t^{-\alpha}/\Gamma(1 - \alpha)$. Setting this equal to $J\,(y - y^*)$ gives
+#
+# $$y(t) - y^* \approx J^{-1}\,(y^* - y(0))\,\frac{t^{-\alpha}}{\Gamma(1 - \alpha)}.$$
+#
+# The decay is a power of $t$ and not an exponential. We test this on Table 3.1, out to a million years.
+
+# %%
+point = model.disease_free()
+J = np.array(model.jacobian(point).applyfunc(table.evaluate), dtype=float)
+distance = [table.evaluate(point[x]) - table.initial[x.name] for x in model.states]
+amplitude = np.linalg.solve(J, distance)[model.states.index(I)]
+
+late = np.geomspace(1, 1e6, 120)
+low = min(orders)
+tails = {f"α = {q}": table.with_values(order=q).simulate(1e6, t_eval=late)["I"] for q in orders if q < 1}
+if low < 1:
+    tails[f"the formula, α = {low}"] = amplitude * late**-low / gamma(1 - low)
+
+# %% tags=["remove-input"]
+report.curves(
+    late,
+    tails,
+    x_label="time (years)",
+    y_label="$I$ (share)",
+    log="xy",
+    caption="The algebraic tail. Each curve ends as a line of slope −α: infection lingers, but it does not persist.",
+    alt="On logarithmic axes the acute share falls along straight lines at every order, more gently at lower orders.",
+)
+
+# %% [markdown]
+# ## Beyond the paper: the threshold and its levers
+#
+# The paper does not ask how the endemic state is born at $R_0 = 1$. The sign of a
+# [centre-manifold coefficient](../primer/stability.py#bifurcation) $a$ decides it.
+
+# %%
+found = model.bifurcation()
+report.say(
+    f"The bifurcation is **{found.direction}** for all admissible values. "
+    f"At the values of the simulations, $a = {scenario.evaluate(found.a):.3f}$."
+)
+report.bifurcation_diagram(scenario, value_label="share", caption="Equilibria as the transmission rate is varied.")
+
+# %% [markdown]
+# So bringing $R_0$ below 1 removes the endemic state. The [elasticities](../primer/stability.py#elasticities) say which
+# parameters do that most readily.
+
+# %%
+report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in (u1, u2)})
+report.elasticity_chart(scenario, caption="Elasticities of R0, at the values of the simulations.")
+
+# %% [markdown]
+# ## What we leave unchecked
+#
+# - The figures themselves, which our copy lacks. We judge what the text says of them.
+# - Whether the parameter values suit hepatitis B. The paper assumes them.
+# - Global stability, which the paper does not claim. The theorems above are local.
+# - Slips of wording that change no result, such as $\eta_3 E$ for $\eta_3 C$ in the prose of section 2.
+# - The background on hepatitis and on fractional calculus in sections 1 and 2.
+#
+# ## Exercises
+
+# %% [markdown]
+# ```{exercise} R0 by hand
+# :label: suriani-by-hand
+#
+# Follow one newly exposed person. Find the chance of reaching $I$, the mean time spent there, the chance of going on to
+# $C$, and the mean time spent there. Assemble $R_0$ from these, without a matrix.
+# ```
+
+# %% [markdown]
+# ```{solution-start} suriani-by-hand
+# :class: dropdown
+# ```
+
+# %% [markdown]
+# The chances are $\eta_1/c_1$ and $p\eta_2/c_2$, and the times are $1/c_2$ and $1/c_3$. An acute case infects at the
+# rate $\rho S^0$, and a carrier at $\theta$ times that.
+
+# %%
+rho, theta, p = sp.symbols("rho theta p")
+by_hand = rho * S0 * eta1 / c1 * (1 / c2 + p * eta2 / c2 * theta / c3)
+assert sp.expand(by_hand - r0) == 0
+report.equations({"R_0": by_hand})
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} A counterexample with whole roots
+# :label: suriani-cubic
+#
+# Show that $\lambda^3 + 7\lambda^2 - 28\lambda + 20$ meets the paper's first condition ($D(P) > 0$, $a_1 > 0$,
+# $a_3 > 0$), and is unstable at every order. Which condition does it fail?
+# ```
+
+# %% [markdown]
+# ```{solution-start} suriani-cubic
+# :class: dropdown
+# ```
+
+# %%
+example = sp.Poly([1, 7, -28, 20], lam)
+assert example.discriminant() > 0 and max(example.all_roots()) > 0
+report.equations({"D(P)": example.discriminant(), "P": sp.factor(example.as_expr())})
+
+# %% [markdown]
+# A positive real root has argument 0, which no order forgives. Here $a_1 a_2$ is negative, so $a_1 a_2 > a_3$ fails.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ```{exercise} Can treatment alone be enough?
+# :label: suriani-open
+#
+# With the rest of Table 3.1 fixed, find the transmission rate $\rho$ above which no amount of treatment $u_2$ brings
+# $R_0$ below 1. Is there such a limit for vaccination? What would you advise for the range of $\rho$ in Table 2.1?
+# ```
+
+# %% [markdown]
+# ```{solution-start} suriani-open
+# :class: dropdown
+# ```
+
+# %%
+per_rho = model.r0() / sp.Symbol("rho")
+best_treated, best_vaccinated = (sp.limit(per_rho, u, sp.oo) for u in (u2, u1))
+assert best_vaccinated == 0
+report.say(rf"Treatment fails above $\rho = {1 / table.evaluate(best_treated):.3f}$. Vaccination has no such limit.")
+
+# %% [markdown]
+# Treatment reaches only carriers, so the acute cases go on infecting. The advice is open: consider also that $\eta_4$
+# makes immunity last less than two years here.
+
+# %% [markdown]
+# ```{solution-end}
+# ```
+
+# %% [markdown]
+# ## Ringkasan
+#
+# *Ringkasan ini dibuat oleh model bahasa. Lihat juga [glosarium](../glossary.md).*
+
+# %% tags=["remove-input"]
+counts = findings.counts()
+report.say(
+    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {counts["confirmed"]} terbukti benar. '
+    "Rumus $R_0$ dan titik kesetimbangan bebas penyakit sudah tepat, dan kedua titik kesetimbangan terbukti stabil "
+    f"lokal pada sisi ambangnya masing-masing. Tabel 3.1 menghasilkan $R_0 = {table.r0():.6f}$; nilai tercetak "
+    f"{findings['r0-value'].printed} diperoleh dengan $u_1 = {for_r0['u1']:g}$ dan $u_2 = {for_r0['u2']:g}$. "
+    r"Nilai $R_0$ tidak bergantung pada orde $\alpha$: orde yang kecil hanya memperlambat hilangnya penyakit."
+    "\n\n</div>"
+)

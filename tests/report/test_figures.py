@@ -1,0 +1,71 @@
+import base64
+import itertools
+
+import pytest
+
+import epiaudit
+from epiaudit import report
+from epiaudit.report import _layout, _plots
+
+
+def alt_of(outputs):
+    image, caption = outputs
+    assert base64.b64decode(image["image/png"]).startswith(b"\x89PNG")
+    assert "A caption" in caption["text/markdown"]
+    return image["metadata"]["image/png"]["alt"]
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    figures = []
+    monkeypatch.setattr(_plots, "figure", lambda fig, **texts: figures.append(fig))
+    return figures
+
+
+def test_flow_diagram_describes_every_flow(paper, outputs):
+    report.flow_diagram(paper.model, caption="A caption")
+    flows = {flow.partition(" at ")[0] for flow in alt_of(outputs).removeprefix("Flow diagram: ").split("; ")}
+    assert flows == {"outside to S", "S to E", "E to I", "I to R", *(f"{state} to outside" for state in "SEIR")}
+
+
+@pytest.mark.parametrize("stages", [1, 7, 20])
+def test_flow_diagram_of_a_chain(tmp_path, outputs, stages):
+    names = [f"I{k}" for k in range(stages)]
+    rates = ["beta*S*I0 - gamma*I0", *(f"gamma*{a} - gamma*{b}" for a, b in itertools.pairwise(names))]
+    equations = "".join(f"    {name}: {rate}\n" for name, rate in zip(names, rates, strict=True))
+    path = tmp_path / "chain.yml"
+    path.write_text(
+        f"format: 1\ntitle: Chain\nmodel:\n  infected: [{', '.join(names)}]\n  equations:\n"
+        f"    S: mu - mu*S - beta*S*I0\n{equations}"
+    )
+    report.flow_diagram(epiaudit.load(path).model, caption="A caption")
+    assert alt_of(outputs).count(" to ") == stages + 3
+
+
+def test_layout_of_a_ring_has_no_crossing_and_no_shared_cell():
+    edges = [(0, 3), (3, 1), (1, 4), (4, 2), (2, 5), (5, 0)]
+    cells = _layout.place(6, edges)
+    assert len(set(cells)) == 6
+    assert [abs(cells[a] - cells[b]) for a, b in edges] == [1] * 6
+
+
+def test_elasticity_chart(paper, outputs):
+    report.elasticity_chart(paper.scenarios["table"], caption="A caption")
+    assert "beta +1.00, Lambda +1.00, sigma +0.20, gamma -0.50, mu -1.70" in alt_of(outputs)
+
+
+def test_bifurcation_diagram_follows_the_closed_form(paper, drawn):
+    report.bifurcation_diagram(paper.scenarios["table"], value_label="people", caption="")
+    lines = {line.get_label(): line.get_data() for line in drawn[0].axes[0].lines}
+    r0, infected = lines["endemic, stable"]
+    assert infected == pytest.approx(2.4 * (1 - 1 / r0))  # E = 0.8 (1 - 1/R0), and I = 2E
+    assert max(lines["disease-free, stable"][0]) < 1 < min(lines["disease-free, unstable"][0])
+
+
+def test_trajectories_have_a_labelled_panel_for_each_state(paper, drawn):
+    run = paper.scenarios["table"].simulate(5)
+    texts = {"time_label": "days", "value_label": "people", "caption": "", "alt": ""}
+    report.trajectories({"run": run}, states=["S", "E", "I"], log="xy", **texts)
+    assert [axes.get_ylabel() for axes in drawn[0].axes] == ["$S$ (people)", "$E$ (people)", "$I$ (people)"]
+    assert [axes.get_xlabel() for axes in drawn[0].axes] == ["", "days", "days"]
+    assert list(drawn[0].axes[2].lines[0].get_ydata()) == list(run["I"][1:])

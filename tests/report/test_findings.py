@@ -1,0 +1,105 @@
+import base64
+import csv
+import io
+import json
+
+import pytest
+import sympy as sp
+from bs4 import BeautifulSoup
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+from epiaudit import InputError, report
+
+
+def rendered(outputs):
+    markdown = "\n\n".join(output["text/markdown"] for output in outputs)
+    return BeautifulSoup(MarkdownIt().enable("table").use(dollarmath_plugin).render(markdown), "html.parser")
+
+
+def test_verdicts_link_to_their_evidence(paper, outputs):
+    report.verdicts(paper)
+    report.evidence(paper)
+    page = rendered(outputs)
+    assert "3 claims. ✓ 1 confirmed ✗ 1 refuted ? 1 undetermined" in page.get_text()
+    assert {link["href"] for link in page.select("a")} == {f"#{fold['id']}" for fold in page.select("details[id]")}
+
+
+def test_evidence_sets_the_printed_formula_beside_the_computed_one(paper, outputs):
+    report.evidence(paper, "wr*", "wrong", unfold=True)
+    (block,) = rendered(outputs).select("details[open]")
+    formulas = " ".join(part.get_text() for part in block.select(".math"))
+    assert r"\frac{\beta}{\mu}" in formulas
+    assert r"\Lambda \beta \sigma" in formulas
+
+
+def test_an_unknown_claim_is_an_error_with_a_suggestion(paper, outputs):
+    with pytest.raises(InputError, match=r"'rigth'.*right"):
+        report.evidence(paper, "rigth")
+
+
+@pytest.mark.parametrize(
+    "show",
+    [
+        report.verdicts,
+        report.evidence,
+        lambda paper: report.scoreboard([paper], pages="{}.html"),
+        lambda paper: report.inputs(paper.scenarios),
+        lambda paper: report.say(paper.audit()._repr_markdown_()),
+    ],
+)
+def test_a_files_text_stays_text(paper, outputs, hostile, show):
+    show(paper)
+    page = rendered(outputs)
+    assert hostile in page.get_text()
+    assert page.select("script, code, a[href='x.md']") == []
+
+
+def test_inputs_mark_what_is_ours_and_what_is_missing(paper, outputs):
+    report.inputs(paper.scenarios)
+    rows = {
+        row.td.get_text(): [cell.get_text() for cell in row.select("td")[2:]]
+        for row in rendered(outputs).select("tbody tr")
+    }
+    assert rows[r"\beta"] == ["0.5", "0.5"]
+    assert rows[r"\gamma"] == ["0.25 (ours)", "not given"]
+    assert rows["I(0)"] == ["0.1 (ours)", "—"]
+
+
+def test_a_certificate_needs_no_claim(paper, outputs):
+    report.certificate(paper.model, "endemic")
+    assert rendered(outputs).select_one("summary .verdict").get_text() == "✓ confirmed"
+    with pytest.raises(InputError, match="endemic"):
+        report.certificate(paper.model, "endemik")
+
+
+def test_products_are_written_as_papers_write_them():
+    beta, S, N, c = sp.symbols("beta S N c")
+    assert report.math(S * beta * (1 - c) / N) == r"$\frac{\beta \left(1 - c\right) S}{N}$"
+    assert report.math(-2 * S**2 * beta) == r"$- 2 \beta S^{2}$"
+
+
+@pytest.fixture
+def ledger(paper, outputs):
+    report.ledger([paper], pages="papers/{}.html")
+    return BeautifulSoup(outputs[0]["text/html"], "html.parser")
+
+
+def download(ledger, name):
+    return base64.b64decode(ledger.select_one(f"a[download='{name}']")["href"].partition(",")[2]).decode("utf-8-sig")
+
+
+def test_ledger_lists_every_claim(ledger, hostile):
+    rows = ledger.select("tbody tr")
+    assert [row["data-verdict"] for row in rows] == ["confirmed", "refuted", "undetermined"]
+    assert (rows[1].a["href"], rows[1].a.get_text()) == ("papers/seir.html#claim-wrong", hostile)
+
+
+def test_ledger_json_is_the_findings(paper, ledger):
+    assert json.loads(download(ledger, "ledger.json")) == {"findings": [finding.as_dict() for finding in paper.audit()]}
+
+
+def test_ledger_csv_stays_text_in_a_spreadsheet(ledger):
+    _, wrong, undetermined = csv.DictReader(io.StringIO(download(ledger, "ledger.csv")))
+    assert (wrong["at"], wrong["printed"], wrong["verdict"]) == ("'=1+1", "'-beta/mu", "refuted")
+    assert (undetermined["at"], undetermined["printed"]) == ("'1/2", "'0.10")

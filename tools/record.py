@@ -1,0 +1,43 @@
+"""Write the record of every verdict and value, against which the tests detect drift."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import epiaudit
+from tools.command import run
+from tools.contents import ROOT
+
+PAPERS = ROOT / "data" / "papers"
+RECORDS = ROOT / "tests" / "papers" / "record"
+RECORDED = ("verdict", "printed", "computed", "explanation", "counterexample", "missing")
+
+
+def record_of(paper: epiaudit.Paper) -> dict[str, Any]:
+    """One entry for each model, scenario and claim."""
+    entries: dict[str, Any] = {f"model {name}": str(model.r0()) for name, model in paper.models.items()}
+    for name, scenario in paper.scenarios.items():
+        if not scenario.missing:
+            points = [{"state": point.state, "stable": point.stable} for point in scenario.equilibria()]
+            entries[f"scenario {name}"] = {"r0": scenario.r0(), "equilibria": points}
+    for finding in paper.audit():
+        fields = finding.as_dict()
+        entries[f"claim {finding.id}"] = {key: fields[key] for key in RECORDED if fields[key] not in (None, [])}
+    return entries
+
+
+def record_path(paper_file: Path) -> Path:
+    return RECORDS / f"{paper_file.stem}.json"
+
+
+def write_records() -> None:
+    RECORDS.mkdir(parents=True, exist_ok=True)
+    for path in sorted(PAPERS.glob("*.yml")):
+        # An entry to a line, so that a difference in Git names the claim.
+        entries = record_of(epiaudit.load(path)).items()
+        lines = [f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in entries]
+        record_path(path).write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
+
+
+if __name__ == "__main__":
+    run(__doc__, write_records)
