@@ -15,7 +15,7 @@
 # This primer teaches what you need to follow the five papers, assuming only calculus and linear algebra. Its models are
 # textbook ones, and its values are invented. On this page we build two models and meet the number that governs both.
 #
-# To experiment, download the page as a notebook and change the first cell.
+# To experiment, download the page as a notebook and change these two values.
 
 # %% tags=["parameters"]
 beta = 0.5  # infectious contacts a day, for each infectious person
@@ -41,7 +41,7 @@ from epiaudit import report
 
 # %%
 sir = epiaudit.load("../../data/primer/sir.yml")
-report.flow_diagram(sir.model, caption="The SIR model. Each arrow is a flow, in people a day.")
+report.flow_diagram(sir.model, caption="Each arrow is a flow, in people a day.")
 
 # %% [markdown]
 # The equations are bookkeeping: a compartment changes by what flows in, less what flows out.
@@ -68,6 +68,8 @@ report.equations(sir.model.equations, r"\frac{d{}}{dt}")
 # %%
 town = sir.scenarios["outbreak"].with_values({"beta": beta, "gamma": gamma})
 run = town.simulate(80)
+
+# %% tags=["hide-input"]
 report.curves(
     run.t,
     {"susceptible": run["S"], "infectious": run["I"], "recovered": run["R"]},
@@ -96,14 +98,15 @@ report.say(
 # ## Births, deaths and a latent period
 #
 # Over years, births bring new susceptible people, and an infection can stay for good. Many infections also have a
-# *latent period*, in which a person is infected but not yet infectious. We call such people **exposed** ($E$).
+# *latent period*, in which a person is infected but not yet infectious. We call such people **exposed** ($E$),
+# and they become infectious at the rate $\sigma E$.
 #
 # From here on we divide by $N$, so that each state is a share of the population. Births and deaths have the same
 # rate $\mu$.
 
 # %%
 seir = epiaudit.load("../../data/primer/seir.yml")
-report.flow_diagram(seir.model, caption="The SEIR model with births and deaths. Infected compartments are shaded.")
+report.flow_diagram(seir.model, caption="SEIR. The infected are shaded.")
 report.equations(seir.model.equations, r"\frac{d{}}{dt}")
 
 # %% [markdown]
@@ -114,7 +117,7 @@ report.equations(seir.model.equations, r"\frac{d{}}{dt}")
 #
 # Now suppose $I \ne 0$. The third equation gives $E = (\gamma + \mu)I/\sigma$. Put that in the second and cancel $I$:
 #
-# $$S = \frac{1}{R_0}, \qquad \text{where } R_0 = \frac{\beta\sigma}{(\sigma + \mu)(\gamma + \mu)}.$$
+# $$S = \frac{1}{R_0}, \quad R_0 = \frac{\beta\sigma}{(\sigma + \mu)(\gamma + \mu)}.$$
 #
 # The [next page](next-generation.py) shows why this too deserves the name $R_0$. The other states follow, and together
 # they are the **endemic equilibrium**, which we mark with a star.
@@ -130,7 +133,9 @@ report.equations(endemic, "{}^*")
 # %%
 above = seir.scenarios["slow-disease"]
 below = above.with_values({"beta": 0.4})
-runs = {f"$R_0$ = {scenario.r0():.2f}": scenario.simulate(150) for scenario in (above, below)}
+runs = {f"$R_0$ = {s.r0():.2f}": s.simulate(150) for s in (above, below)}
+
+# %% tags=["hide-input"]
 report.trajectories(
     runs,
     states=["S", "I"],
@@ -194,14 +199,16 @@ report.say(f"The equation gives {escaped:.2f} people, and the simulation {simula
 # At the start $S/N$ is about $1 - p$, so $I$ falls if $R_0(1 - p) < 1$, that is, if $p > 1 - 1/R_0$. The unvaccinated
 # are then protected too. Note that $R_0$ here is the value *without* vaccination.
 
-
 # %%
+outbreak = sir.scenarios["outbreak"]  # the original values, for which R0 is above 1
+
+
 def peak(share):
-    vaccinated = town.with_values({"S": (1 - share) * start, "R": share * start})
+    vaccinated = outbreak.with_values({"S": (1 - share) * start, "R": share * start})
     return vaccinated.simulate(1000)["I"].max()
 
 
-needed = 1 - 1 / r0
+needed = 1 - 1 / outbreak.r0()
 too_few, enough = peak(0.9 * needed), peak(1.01 * needed)
 assert too_few > town.initial["I"] and np.isclose(enough, town.initial["I"])
 report.say(

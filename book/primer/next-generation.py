@@ -24,6 +24,8 @@ import epiaudit
 from epiaudit import report
 
 seir = epiaudit.load("../../data/primer/seir.yml")
+
+# %% tags=["hide-input"]
 report.flow_diagram(seir.model, caption="The SEIR model. Only one arrow into the shaded compartments is an infection.")
 
 # %% [markdown]
@@ -98,11 +100,17 @@ report.equations({"R_0": seir.model.r0()})
 
 # %%
 def cases_by_generation(scenario):
-    K = np.array([[scenario.evaluate(entry) for entry in row] for row in split.K.tolist()])
-    return [(np.linalg.matrix_power(K, n) @ [0, 1]).sum() for n in range(generations + 1)]
+    K = np.vectorize(scenario.evaluate)(np.array(split.K))
+    cases = [np.array([0, 1])]
+    for _ in range(generations):
+        cases.append(K @ cases[-1])
+    return np.sum(cases, axis=1)
 
 
-scenarios = [seir.scenarios["slow-disease"].with_values({"beta": beta}) for beta in (1.5, 0.8, 0.4)]
+example = seir.scenarios["slow-disease"]
+scenarios = [example.with_values({"beta": beta}) for beta in (1.5, 0.8, 0.4)]
+
+# %% tags=["hide-input"]
 report.curves(
     range(generations + 1),
     {f"$R_0$ = {scenario.r0():.2f}": cases_by_generation(scenario) for scenario in scenarios},
@@ -166,12 +174,13 @@ chronic = p * gamma / (gamma + mu) * theta * beta / mu
 carriers = epiaudit.load("../../data/primer/carriers.yml")
 assert sp.simplify(carriers.model.r0() - acute - chronic) == 0
 
-matrices, example = carriers.model.next_generation(), carriers.scenarios["example"]
+matrices = carriers.model.next_generation()
+example = carriers.scenarios["example"]
 report.equations({"F": matrices.F, "V": matrices.V, "R_0": acute + chronic})
 report.inputs({"Example": example})
 report.say(
     f"With these values the acute stage gives {example.evaluate(acute):.2f} and the carriers "
-    f"{example.evaluate(chronic):.2f}. Few and weakly infectious, they keep the infection going because they last."
+    f"{example.evaluate(chronic):.2f}. Carriers are few and weak, but they last."
 )
 
 # %% [markdown]

@@ -14,7 +14,7 @@
 # of the parameters at once, and what changes as $R_0$ passes 1.
 
 # %% tags=["parameters"]
-orders = [0.7, 0.9]  # fractional orders, for the figures under Matignon's condition
+orders = [0.7, 0.9]  # for the figures under Matignon's condition
 
 # %%
 import numpy as np
@@ -40,7 +40,7 @@ report.equations({"J": model.jacobian()})
 # Along an eigenvector with eigenvalue $\lambda$, the disturbance changes like $e^{\lambda t}$. So the equilibrium is
 # stable if **every eigenvalue has a negative real part**, and unstable if any has a positive one.
 
-# %%
+# %% tags=["hide-input"]
 rows = [
     (point.kind.replace("_", "-"), report.math(point.eigenvalues[0].real, 3), point.stable)
     for point in example.equilibria()
@@ -98,15 +98,15 @@ report.equations({"a_1": a1, "a_2": a2})
 # lower orders it narrows to a wedge.
 
 # %% tags=["hide-input"]
-fig, panels = report.canvas(1, len(orders) + 1, height=2.7, sharey=True)
+fig, panels = report.canvas(1, len(orders) + 1, height=3.1, sharey=True)
 for axes, order in zip(panels, [*orders, 1], strict=True):
     edge = 3 * np.exp(0.5j * np.pi * order * np.linspace(-1, 1, 20))
     axes.fill([0, *edge.real], [0, *edge.imag], color="#D55E00", alpha=0.25, linestyle="-")
     axes.plot([0.3, 0.3], [1, -1], "ko", linestyle="none")
     axes.text(0.85, 0, "unstable", ha="center", va="center")
     axes.text(-0.75, 0, "stable", ha="center", va="center")
-    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect=1, title=rf"$\alpha$ = {order}", xlabel=r"Re $\lambda$")
-panels[0].set_ylabel(r"Im $\lambda$")
+    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect=1, title=f"α = {order}", xlabel="Re λ")
+panels[0].set_ylabel("Im λ")
 report.figure(
     fig,
     caption="The unstable region at each order. The dots, at 0.3 ± i, leave it when the order is low enough.",
@@ -122,10 +122,15 @@ report.figure(
 # %%
 fading = example.with_values({"beta": 0.2})
 times = np.geomspace(0.1, 1000, 120)
-runs = {rf"$\alpha$ = {order}": fading.with_values(order=order).simulate(1000, t_eval=times) for order in [*orders, 1]}
+runs = {
+    order: fading.with_values(order=order).simulate(1000, t_eval=times)
+    for order in [*orders, 1]  # order 1 is the ordinary model
+}
+
+# %% tags=["hide-input"]
 report.curves(
     times,
-    {name: np.where(run["I"] > 1e-7, run["I"], np.nan) for name, run in runs.items()},
+    {f"α = {order}": np.where(run["I"] > 1e-7, run["I"], np.nan) for order, run in runs.items()},
     x_label="time (years)",
     y_label="infectious share",
     log="xy",
@@ -138,20 +143,27 @@ report.curves(
 #
 # ## Certificates
 #
-# At the endemic equilibrium the characteristic polynomial has a cubic factor, whose coefficients are full of minus
-# signs once multiplied out. We want to show that the Routh-Hurwitz conditions hold whenever $R_0 > 1$. Trying a million
-# values would prove nothing about the next one.
+# At the endemic equilibrium the characteristic polynomial has a cubic factor, and its Routh-Hurwitz conditions mix plus
+# and minus signs. We want to show that they hold whenever $R_0 > 1$. Trying a million values would prove nothing about
+# the next one.
 #
-# The trick is to build the hypothesis into the symbols. Write $R_0 = 1 + m$ and solve for $\beta$. Then "$R_0 > 1$"
-# just says that $m$ is positive, like every other symbol.
+# The trick is to build the hypothesis into the symbols. Write $R_0 = 1 + m$ and solve for $\beta$. Then the hypothesis
+# just says that $m$ is positive, like every other symbol. To keep the result short, we also name the two exit rates
+# $k_1 = \sigma + \mu$ and $k_2 = \gamma + \mu$.
 
 # %%
-beta, m = sp.symbols("beta m")
-above_threshold = {beta: (1 + m) * beta / model.r0()}
+beta, gamma, sigma, mu, m, k1, k2 = sp.symbols("beta gamma sigma mu m k1 k2")
+
+
+def rewritten(coefficient):
+    in_m = sp.factor(coefficient.subs(beta, (1 + m) * beta / model.r0()))
+    return sp.factor(in_m.subs({sigma: k1 - mu, gamma: k2 - mu}))
+
 
 *_, cubic = model.characteristic_factors(model.endemic()[0])
-a1, a2, a3 = (sp.factor(a.subs(above_threshold)) for a in cubic.all_coeffs()[1:])
-report.equations({"a_1": a1, "a_3": a3, "a_1 a_2 - a_3": sp.factor(a1 * a2 - a3)})
+_, a1, a2, a3 = map(rewritten, cubic.all_coeffs())
+margin = sp.collect(sp.expand(a1 * a2 - a3), mu, sp.factor)
+report.equations({"a_1": a1, "a_3": a3, "a_1 a_2 - a_3": margin})
 
 # %% [markdown]
 # No minus sign is left. Sums and products of positive numbers are positive, so the endemic equilibrium is stable
@@ -173,39 +185,58 @@ report.equations({"a_1": a1, "a_3": a3, "a_1 a_2 - a_3": sp.factor(a1 * a2 - a3)
 # give $a$ and $b$ in terms of second derivatives of the model. Besides $z = 0$ there is the equilibrium
 # $z = -2b(\beta - \beta_c)/a$, so the sign of $a$ says on which side of the threshold it is positive.
 #
-# If $a < 0$, the bifurcation is **forward**. The endemic level grows from zero as $R_0$ rises past 1.
-
-# %%
-report.equations({"a": model.bifurcation().a})
-report.bifurcation_diagram(example, value_label="share", caption="The SEIR model has a forward bifurcation.")
-
-# %% [markdown]
-# If $a > 0$, it is **backward**, and endemic equilibria exist *below* the threshold. For an example, take an SIR model
-# in which the recovered can be infected again, $\kappa$ times as easily as the first time.
+# - If $a < 0$, the bifurcation is **forward**: the endemic level grows from zero as $R_0$ rises past 1.
+# - If $a > 0$, it is **backward**: endemic equilibria exist *below* the threshold.
+#
+# To see both, take an SIR model in which the recovered can be infected again, $\kappa$ times as easily as the first
+# time.
 
 # %%
 reinfection = epiaudit.load("../../data/primer/reinfection.yml")
 report.equations(reinfection.model.equations, "{}'")
 report.equations({"a": reinfection.model.bifurcation().a})
-prone = reinfection.scenarios["prone"]
-caption = f"With κ = {prone.parameters['kappa']:g}, the bifurcation is backward."
-report.bifurcation_diagram(prone, value_label="share", r0_max=1.5, caption=caption)
 
 # %% [markdown]
-# For a range of $R_0$ below 1, two equilibria are stable at once. A few cases die out, but an established infection
-# stays. This is why the word *locally* matters, and why each chapter checks the direction of its bifurcation.
+# So the bifurcation is backward if $\kappa > 1 + \mu/\gamma$. We plot the equilibria on each side of that value.
+
+# %% tags=["hide-input"]
+prone = reinfection.scenarios["prone"]
+recovery, death = prone.parameters["gamma"], prone.parameters["mu"]
+force = np.geomspace(1e-4, 2, 300)  # β·I, in terms of which the endemic branch is explicit
+
+fig, panels = report.canvas(1, 2, height=3.2, sharey=True)
+for axes, kappa, name in zip(panels, (0.5, prone.parameters["kappa"]), ("forward", "backward"), strict=True):
+    infectious = force / (force + death) / (1 + recovery / (kappa * force + death))
+    r0 = force / infectious / (recovery + death)
+    fold = r0.argmin()  # the branch is unstable up to the point where it turns
+    axes.plot([0, 1, np.nan, *r0[fold:]], [0, 0, np.nan, *infectious[fold:]], linewidth=2, label="stable")
+    axes.plot([2, 1, *r0[: fold + 1]], [0, 0, *infectious[: fold + 1]], linewidth=2, label="unstable")
+    axes.set(xlim=(0, 2), title=f"κ = {kappa:g}: {name}", xlabel="R₀, as β is varied")
+panels[0].set_ylabel("infectious share at equilibrium")
+panels[0].legend(frameon=False)
+assert [point.stable for point in prone.equilibria()] == [True, False, True]
+report.figure(
+    fig,
+    caption="Two bifurcation diagrams. The line at zero is the disease-free equilibrium.",
+    alt="On the left, a stable branch rises to the right of R0 = 1. On the right, an unstable branch rises to the "
+    "left, then turns back and becomes stable.",
+)
+
+# %% [markdown]
+# On the right, for a range of $R_0$ below 1, two equilibria are stable at once. A few cases die out, but an established
+# infection stays. This is why the word *locally* matters, and why each chapter checks the direction of its bifurcation.
 #
 # ## Elasticities
 #
-# Which parameter should a health service try to change? Derivatives of $R_0$ have different units and cannot be
-# compared, so we use the **elasticity**
+# Which parameter should a health service try to change? Parameters differ in size and in units, so derivatives
+# of $R_0$ are hard to compare. Instead we use the **elasticity**
 #
 # $$\frac{p}{R_0}\,\frac{\partial R_0}{\partial p},$$
 #
 # which is roughly the percentage by which $R_0$ changes when the parameter $p$ rises by 1%.
 
 # %%
-report.elasticity_chart(example, caption="Elasticities of R₀ in the SEIR example.")
+report.elasticity_chart(example, caption="Elasticities in the SEIR example.")
 
 # %% [markdown]
 # Cutting contacts and shortening the infectious period work about equally well. The latent period hardly matters, since

@@ -49,6 +49,7 @@ import epiaudit
 from epiaudit import report
 
 paper = epiaudit.load("../../data/primer/invented.yml")
+assert all(paper.audit().counts().values())  # it earns all four verdicts
 report.verdicts(paper)
 
 # %% [markdown]
