@@ -6,11 +6,10 @@ from typing import Any
 
 import sympy as sp
 
-from epiaudit.model._algebra import Values, ordered
+from epiaudit.audit._wording import Line, series, words
+from epiaudit.model._algebra import ordered
 
 CONFIRMED, EXPLAINED, REFUTED, UNDETERMINED = VERDICTS = ("confirmed", "explained", "refuted", "undetermined")
-
-Line = tuple[str | sp.Basic, ...]  # words and mathematics, in reading order
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,8 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a check finds, before it is joined to its claim."""
+
     verdict: str
     summary: str
     computed: Any = None  # fit for JSON
@@ -67,63 +68,26 @@ class Finding:
 
     @property
     def evidence(self) -> tuple[str, ...]:
-        return tuple("".join(map(plain, line)) for line in self._outcome.evidence)
+        return tuple(map(words, self._outcome.evidence))
 
     def as_dict(self) -> dict[str, Any]:
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
         return public | {"missing": list(self.missing), "evidence": list(self.evidence)}
 
 
-def plain(item: Any) -> str:
-    """Mathematics as text that a paper file could hold."""
-    if isinstance(item, sp.Eq):
-        return f"{plain(item.lhs)} = {plain(item.rhs)}"
-    if isinstance(item, sp.MatrixBase):
-        return "[" + ", ".join(f"[{', '.join(map(plain, row))}]" for row in item.tolist()) + "]"
-    if isinstance(item, complex):
-        return f"{item.real:.7g}{item.imag:+.7g}i" if item.imag else plain(item.real)
-    if isinstance(item, float | sp.Float):
-        return f"{float(item):.7g}"
-    return _Text().doprint(item) if isinstance(item, sp.Basic) else str(item)
-
-
-class _Text(sp.StrPrinter):
-    def _print_gamma(self, call: sp.Expr) -> str:
-        return f"Gamma({self._print(call.args[0])})"
-
-    def _print_Float(self, number: sp.Float) -> str:
-        return plain(number)
-
-
 def json_number(value: complex) -> float | dict[str, float]:
     return {"real": value.real, "imag": value.imag} if value.imag else value.real
-
-
-def equation(left: Any, right: Any) -> sp.Eq:
-    return sp.Eq(sp.Symbol(left) if isinstance(left, str) else left, right, evaluate=False)
-
-
-def decimal(value: sp.Expr) -> sp.Expr:
-    """A number as a reader would type it."""
-    return value if value.is_Integer and abs(value) < 10**7 else sp.Float(value, 15)
-
-
-def listed(items: Iterable[Any]) -> Line:
-    return tuple(part for k, item in enumerate(items) for part in ((", ", item) if k else (item,)))
-
-
-def assignments(values: Values) -> Line:
-    return listed(equation(s, decimal(values[s]) if values[s].is_number else values[s]) for s in ordered(values))
-
-
-def words(line: Line) -> str:
-    return "".join(map(plain, line))
 
 
 def floats(values: Mapping[sp.Symbol, Any]) -> dict[str, float]:
     return {symbol.name: float(values[symbol]) for symbol in ordered(values)}
 
 
-def lacking(symbols: Iterable[Any], *evidence: Line) -> Outcome:
-    names = tuple(sorted(map(str, symbols)))
-    return Outcome(UNDETERMINED, f"The paper gives no value for {', '.join(names)}.", None, evidence, missing=names)
+def lacking(parameters: Iterable[sp.Symbol], *evidence: Line, initial: Iterable[sp.Symbol] = ()) -> Outcome:
+    """The outcome when the paper omits these parameters, or the initial values of these states."""
+    names, starts = [p.name for p in ordered(parameters)], [f"{state}(0)" for state in initial]
+    gaps = [f"no value for {series(names, 'or')}"] if names else []
+    if starts:
+        gaps.append(f"no value for {series(starts, 'or')}" if len(starts) < 3 else "no full set of initial values")
+    summary = f"The paper gives {', and '.join(gaps)}."
+    return Outcome(UNDETERMINED, summary, evidence=evidence, missing=(*names, *starts))

@@ -12,9 +12,11 @@ from epiaudit.analysis._compiled import Array, compile_array
 from epiaudit.analysis._quick import locator
 from epiaudit.analysis._reproduction import next_generation
 from epiaudit.audit._quantities import entries_of, matrix_of
-from epiaudit.audit._values import slip
+from epiaudit.audit._slips import slip
 from epiaudit.model._claims import Claim, Value
 from epiaudit.model._numbers import Printed
+
+Function = Callable[[Array], Array]
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,7 @@ class Probe:
     printed: tuple[Printed, ...]
     owner: Array
     stated: Array  # NaN where the paper gives no value
-    parts: tuple[Callable[[Array], Array], ...]
+    parts: tuple[Function, ...]
 
     def __call__(self, x: Array, claims: Sequence[int] | None = None) -> Array:
         return np.concatenate([self.parts[k](x) for k in (range(len(self.parts)) if claims is None else claims)])
@@ -46,33 +48,18 @@ def build_probe(claims: Sequence[tuple[Claim, Value]]) -> Probe:
     return Probe(printed, owner, stated, tuple(_part(claim, value) for claim, value in claims))
 
 
-def _part(claim: Claim, value: Value) -> Callable[[Array], Array]:
+def _part(claim: Claim, value: Value) -> Function:
+    """The numbers of one claim, at the equilibrium where they come closest to the printed ones."""
     system, quantity = claim.system, value.quantity
-    symbols = (*system.parameters, *system.states)
-    free = {state: state for state in system.states}
-    target = np.array([number.value for number in value.entries.values()])
-    nothing = np.full(len(target), np.nan, dtype=complex)
     if quantity.name == "R0" or quantity.point is None:
         try:
-            formula = compile_array([entries_of(claim, quantity, system, {})[""]], system.parameters)
+            return compile_array([entries_of(claim, quantity, system, {})[""]], system.parameters)
         except NoClosedForm:
             return _spectral_radius(claim)
-        return formula
     locate = locator(system, quantity.point, claim.given)
-    if quantity.shape == "spectrum":
-        entries = compile_array(list(matrix_of(quantity, system, free)), symbols)
-        shifted = target[:, None, None] * np.array([1, 0.1, 10])
-        penalty = np.array([0, 0.1, 0.1]) * np.sqrt(np.abs(shifted))  # A slipped point is the last resort.
-
-        def read(z: Array) -> Array:
-            matrix = entries(z).reshape(len(quantity.states), -1)
-            if not np.isfinite(matrix).all():
-                return nothing
-            roots = np.linalg.eigvals(matrix)
-            return roots[linear_sum_assignment((np.sqrt(np.abs(shifted - roots[:, None])) + penalty).min(axis=2))[1]]
-    else:
-        true = entries_of(claim, quantity, system, free)
-        read = compile_array([true[key] for key in value.entries], symbols)  # type: ignore[assignment]
+    target = np.array([number.value for number in value.entries.values()])
+    read = _eigenvalues(claim, value, target) if quantity.shape == "spectrum" else _entries(claim, value)
+    nothing = np.full(len(target), np.nan, dtype=complex)
 
     def part(x: Array) -> Array:
         found = [read(np.concatenate([x, y])) for y in locate(x)]
@@ -81,7 +68,33 @@ def _part(claim: Claim, value: Value) -> Callable[[Array], Array]:
     return part
 
 
-def _spectral_radius(claim: Claim) -> Callable[[Array], Array]:
+def _entries(claim: Claim, value: Value) -> Function:
+    """As a function of the parameters followed by the states."""
+    system = claim.system
+    true = entries_of(claim, value.quantity, system, {state: state for state in system.states})
+    return compile_array([true[key] for key in value.entries], (*system.parameters, *system.states))
+
+
+def _eigenvalues(claim: Claim, value: Value, target: Array) -> Function:
+    """The one that matches each target, as a function of the parameters followed by the states."""
+    system = claim.system
+    matrix = matrix_of(value.quantity, system, {state: state for state in system.states})
+    entries = compile_array(list(matrix), (*system.parameters, *system.states))
+    shifted = target[:, None, None] * np.array([1, 0.1, 10])
+    penalty = np.array([0, 0.1, 0.1]) * np.sqrt(np.abs(shifted))  # A slipped point is the last resort.
+
+    def read(z: Array) -> Array:
+        numbers = entries(z).reshape(matrix.shape)
+        if not np.isfinite(numbers).all():
+            return np.full(len(target), np.nan, dtype=complex)
+        roots = np.linalg.eigvals(numbers)
+        costs = (np.sqrt(np.abs(shifted - roots[:, None])) + penalty).min(axis=2)
+        return roots[linear_sum_assignment(costs)[1]]
+
+    return read
+
+
+def _spectral_radius(claim: Claim) -> Function:
     split = next_generation(claim.system)
     entries = compile_array([*split.F, *split.V], claim.system.parameters)
 

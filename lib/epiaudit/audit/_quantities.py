@@ -1,7 +1,7 @@
 """The true value of each quantity that a paper may print, as formulas or as numbers."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import sympy as sp
@@ -14,28 +14,19 @@ from epiaudit.analysis._infections import new_infections
 from epiaudit.analysis._numeric import main_disease_free, points_of, r0_value, specialise
 from epiaudit.analysis._reproduction import linearise, next_generation, r0
 from epiaudit.analysis._series import symbolic_terms
+from epiaudit.audit._notation import spelled_out
 from epiaudit.model._algebra import Values, evaluate, tidy
-from epiaudit.model._claims import OF_INFECTED, R0, Claim, Formula, Quantity, Value
+from epiaudit.model._claims import OF_INFECTED, Claim, Formula, Quantity, Value
 from epiaudit.model._system import System
 
 Entries = dict[str, sp.Expr]
 _polynomial = functools.lru_cache(maxsize=32)(characteristic.polynomial)  # Each coefficient may be a claim of its own.
 
 
-def uses_r0(claim: Claim, expr: sp.Basic) -> bool:
-    """Whether the expression mentions the model's R0, as opposed to a name R0 of the file's own."""
-    system = claim.system
-    return expr.xreplace(claim.where).has(R0) and R0 not in (*system.parameters, *system.states, *system.definitions)
-
-
-def spelled_out(claim: Claim, expr: sp.Basic, r0_is: sp.Expr | None = None) -> sp.Basic:
-    """A printed expression in the model's own symbols."""
-    full = expr.xreplace(claim.where).xreplace(claim.system.definitions)
-    return full.xreplace({R0: r0(claim.system) if r0_is is None else r0_is}) if uses_r0(claim, expr) else full
-
-
 def closed_points(system: System, kind: str | None) -> list[Values]:
-    return [{}] if kind is None else endemic(system) if kind == "endemic" else [disease_free(system)]
+    if kind is None:
+        return [{}]
+    return endemic(system) if kind == "endemic" else [disease_free(system)]
 
 
 def matrix_of(quantity: Quantity, system: System, point: Values, is_general: bool = False) -> sp.MatrixBase:
@@ -74,8 +65,10 @@ def entries_of(claim: Claim, quantity: Quantity, system: System, point: Values, 
     lower = _polynomial(matrix)
     if name.endswith("_determinant"):
         return {"": (-1) ** len(lower) * lower[-1]}
-    whole = {"": characteristic.with_unknown(lower, quantity.variables[0])} if quantity.variables else {}
-    return {str(k + 1): a for k, a in enumerate(lower)} | whole
+    entries = {str(k + 1): a for k, a in enumerate(lower)}
+    if quantity.variables:
+        entries[""] = characteristic.with_unknown(lower, quantity.variables[0])
+    return entries
 
 
 def rate_of(expr: sp.Expr, system: System) -> sp.Expr:
@@ -124,13 +117,15 @@ def numbers_of(
     return readings, is_complete
 
 
-def paired(printed: Mapping[str, complex], roots: Mapping[str, complex]) -> dict[str, complex]:
+def paired(
+    printed: Mapping[str, complex], roots: Mapping[str, complex], agrees: Callable[[str, complex], bool] | None = None
+) -> dict[str, complex]:
     """Give each printed eigenvalue its own computed one, keeping the good matches rather than spreading the error."""
-    computed = np.array(list(roots.values()))
-    gaps = np.abs(np.array(list(printed.values()))[:, None] - computed[None, :])
-    rows, columns = linear_sum_assignment(np.sqrt(gaps))
-    keys = list(printed)
-    return {keys[row]: complex(computed[column]) for row, column in zip(rows, columns, strict=True)}
+    keys, computed = list(printed), list(roots.values())
+    costs = np.sqrt(np.abs(np.subtract.outer(list(printed.values()), computed)))
+    if agrees:  # A truncated number may lie nearer to a neighbour than to its own root.
+        costs -= (1 + costs.sum()) * np.array([[agrees(key, root) for root in computed] for key in keys])
+    return {keys[row]: computed[column] for row, column in zip(*linear_sum_assignment(costs), strict=True)}
 
 
 def label(statement: Formula | Value, key: str) -> str:
@@ -142,4 +137,7 @@ def label(statement: Formula | Value, key: str) -> str:
         return f"eigenvalue {key}" if count > 1 else "the eigenvalue"
     if quantity.shape == "coefficients":
         return f"a{key}" if key else "the polynomial"
-    return key or ("R0" if quantity.name == "R0" else "the result")
+    if quantity.name in ("equations", "new_infections", "transitions"):
+        return f"the entry for {key}"
+    name = quantity.name.rpartition("_")[2]  # "endemic_trace" is the trace
+    return key or ("R0" if name == "R0" else f"the {name}")

@@ -8,8 +8,10 @@ from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.audit._explanations import explain
 from epiaudit.audit._finding import REFUTED, Finding, Outcome
 from epiaudit.audit._formulas import check_formula
-from epiaudit.audit._inequalities import check_inequality, check_invariant, check_monotone, check_root_criterion
+from epiaudit.audit._inequalities import check_inequality, check_monotone
+from epiaudit.audit._invariance import check_invariant
 from epiaudit.audit._limited import limited
+from epiaudit.audit._root_criteria import check_root_criterion
 from epiaudit.audit._stability import check_stability
 from epiaudit.audit._trajectories import check_trajectory
 from epiaudit.audit._values import check_value
@@ -61,7 +63,7 @@ def _limited(claim: Claim, siblings: Sequence[Claim]) -> Outcome:
 def _check(claim: Claim, siblings: Sequence[Claim]) -> Outcome:
     statement = claim.statement
     if isinstance(statement, Formula):
-        return check_formula(claim, statement)
+        return check_formula(claim, statement, siblings)
     if isinstance(statement, Value):
         return check_value(claim, statement, siblings)
     if isinstance(statement, Theorem):

@@ -8,20 +8,24 @@ import sympy as sp
 
 from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis._equilibria import disease_free
+from epiaudit.analysis._infections import new_infections
 from epiaudit.analysis._region import Region
 from epiaudit.analysis._reproduction import r0
-from epiaudit.audit._finding import equation
-from epiaudit.model._algebra import Field, Values, is_zero, ordered, sign
+from epiaudit.audit._wording import equation
+from epiaudit.model._algebra import Field, Values, is_zero, ordered, sign, size
 from epiaudit.model._polynomials import factorise, gcd
 from epiaudit.model._system import System
 
 MAX_TERMS = 3
+MAX_SIZE = 1500  # of a gap: factorising a longer one is slow, and finds nothing short
 
 
 def special_cases(
     system: System, gaps: Mapping[str, sp.Expr], computed: Mapping[str, sp.Expr], shape: str, region: Region
 ) -> list[sp.Eq]:
     """Each short factor that the gaps share, as "x = 0" or "x = y + z", unless it makes everything vanish."""
+    if min(map(size, gaps.values())) > MAX_SIZE:
+        return []
     try:
         field = Field(gaps.values())
         factors = factorise(functools.reduce(gcd, (field.ratio(gap).top for gap in gaps.values())))[1]
@@ -64,6 +68,8 @@ def _is_a_model(system: System, case: Values, region: Region) -> bool:
     if any(rate.xreplace(case).has(sp.nan, sp.zoo) for rate in system.rates.values()):
         return False
     with contextlib.suppress(NoClosedForm, InputError):
+        if all(is_zero(term.xreplace(case)) for term in new_infections(system).values()):
+            return False
         for whole in (r0(system), sp.Add(*disease_free(system).values())):
             if whole != 0 and is_zero(whole.xreplace(case)):
                 return False

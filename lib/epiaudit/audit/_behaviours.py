@@ -1,0 +1,222 @@
+"""What a solution does: its shape, its limit, and how it changes with an input."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import sympy as sp
+
+from epiaudit.analysis._compiled import Array
+from epiaudit.analysis._numeric import Equilibrium, equilibria
+from epiaudit.analysis._simulation import Run, converged_run
+from epiaudit.audit._wording import point_name, series
+from epiaudit.model._claims import Trajectory
+from epiaudit.model._system import Inputs, System
+
+NOISE = 1e-6  # of a state's largest value: a hundred times the solver's tolerance
+WIGGLE = 1e-3  # of its range: what no plot would show
+NEAR, FAR = 0.01, 0.1  # of the height of a plot
+LONGEST = 1e12
+NAMED_LEGS = 4
+SHAPES = {"rises": "+", "falls": "-", "constant": "", "rises_then_falls": "+-", "falls_then_rises": "-+"}
+
+
+@dataclass(frozen=True)
+class Judgement:
+    holds: bool | None
+    clause: str  # what happens
+    detail: str = ""
+    holds_until: float | None = None  # if it fails only after this time
+    holds_from: float | None = None  # if it fails only before this time
+    depends_on_span: bool = False  # whether another end of the time span could reverse it
+
+
+NO_EQUILIBRIUM = Judgement(None, "the model has no stable equilibrium to compare with")
+
+
+def judge(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
+    behaviour = statement.behaviour
+    if behaviour in SHAPES:
+        run = _run(system, inputs, statement)
+        return overall([_shape(state.name, run, SHAPES[behaviour]) for state in statement.states])
+    if behaviour in ("near_equilibrium", "far_from_equilibrium"):
+        return _nearness(system, inputs, statement)
+    if behaviour in ("ends_nearer_equilibrium", "approaches_last"):
+        return _ordered_distances(system, inputs, statement)
+    return _ordered_curves(system, inputs, statement) if statement.vary else _limit(system, inputs, behaviour)
+
+
+def overall(parts: Sequence[Judgement]) -> Judgement:
+    """The judgement that all the parts hold, in the words of those that decide it."""
+    found = {part.holds for part in parts}
+    holds = False if False in found else None if None in found else True
+    deciding = [part for part in parts if part.holds is holds]
+    untils = [part.holds_until for part in deciding if part.holds_until is not None]
+    froms = [part.holds_from for part in deciding if part.holds_from is not None]
+    return Judgement(
+        holds,
+        "; ".join(part.clause for part in deciding),
+        holds_until=min(untils) if len(untils) == len(deciding) else None,
+        holds_from=max(froms) if len(froms) == len(deciding) else None,
+        depends_on_span=all(part.depends_on_span or part.holds_until is not None for part in deciding),
+    )
+
+
+def numbers(values: Iterable[float], digits: int = 6) -> str:
+    return series(f"{value:.{digits}g}" for value in values)
+
+
+def _run(system: System, inputs: Inputs, statement: Trajectory) -> Run:
+    assert statement.until is not None
+    return converged_run(system, inputs, statement.start, statement.until)
+
+
+def _shape(state: str, run: Run, wanted: str) -> Judgement:
+    y = run[state]
+    turns = _turning_points(y)
+    shape = "".join("+" if y[b] > y[a] else "-" for a, b in itertools.pairwise(turns))
+    judgement = Judgement(shape == wanted, _course(state, run, turns))
+    if shape == wanted or not wanted or not shape:
+        return judgement
+    return replace(
+        judgement,
+        holds_until=float(run.t[turns[len(wanted)]]) if shape.startswith(wanted) else None,
+        holds_from=float(run.t[turns[-len(wanted) - 1]]) if shape.endswith(wanted) else None,
+        depends_on_span=wanted.startswith(shape),  # The turn may yet come.
+    )
+
+
+def _course(state: str, run: Run, turns: Sequence[int]) -> str:
+    y, legs = run[state], []
+    for start, end in itertools.pairwise(turns[: NAMED_LEGS + 1]):
+        origin = f" from {y[0]:.4g}" if start == 0 else ""
+        legs.append(f"{'rises' if y[end] > y[start] else 'falls'}{origin} to {y[end]:.4g} at t = {run.t[end]:.3g}")
+    if len(turns) > NAMED_LEGS + 1:
+        legs.append("turns again")
+    return f"{state} {', then '.join(legs)}" if legs else f"{state} stays at {y[0]:.4g}"
+
+
+def _turning_points(y: Array) -> list[int]:
+    """The ends of the stretches on which y is monotone."""
+    least = max(WIGGLE * np.ptp(y), NOISE * np.abs(y).max())
+    turns, side, extreme = [0], 0.0, 0
+    for k in range(1, len(y)):
+        move = y[k] - y[extreme]
+        if side and move * side > 0:
+            extreme = k
+        elif abs(move) > least:
+            turns += [extreme] if side else []
+            side, extreme = np.sign(move), k
+    return [*turns, extreme] if side else turns
+
+
+def _stable(system: System, inputs: Inputs) -> list[Equilibrium]:
+    points = equilibria(system, inputs.parameters, float(inputs.order or 1))
+    return [point for point in points if point.stable is not False]
+
+
+def _final_distance(run: Run, point: Equilibrium, states: Sequence[sp.Symbol]) -> float:
+    return max(abs(float(run[state.name][-1]) - point.state[state.name]) for state in states)
+
+
+def _share(run: Run, point: Equilibrium, states: Sequence[sp.Symbol]) -> float:
+    """The final distance, as a share of the height of a plot that shows these states and their equilibrium."""
+    height = max(max(float(np.abs(run[state.name]).max()), point.state[state.name]) for state in states)
+    return _final_distance(run, point, states) / (height or 1.0)
+
+
+def _nearness(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
+    if not (points := _stable(system, inputs)):
+        return NO_EQUILIBRIUM
+    run = _run(system, inputs, statement)
+    share = min(_share(run, point, statement.states) for point in points)
+    holds: bool | None = (share < NEAR) == (statement.behaviour == "near_equilibrium")
+    if not holds and NEAR <= share <= FAR:  # "Near" is too vague a word to be refuted by so little.
+        holds = None
+    clause = f"the final distance from equilibrium is {share:.1%} of the plot's height"
+    return Judgement(holds, clause, f"we count less than {NEAR:.0%} as near", depends_on_span=True)
+
+
+def _limit(system: System, inputs: Inputs, behaviour: str) -> Judgement:
+    if not (points := _stable(system, inputs)):
+        return NO_EQUILIBRIUM
+    run = converged_run(system, inputs, 0.0, _horizon(points, float(inputs.order or 1)))
+    nearest = min(points, key=lambda point: _final_distance(run, point, system.states))
+    if _share(run, nearest, system.states) > NEAR or not nearest.stable:
+        return Judgement(None, f"the solution has not settled at a stable equilibrium by t = {run.t[-1]:g}")
+    expected = {"dies_out": "disease_free", "persists": "endemic"}.get(behaviour, nearest.kind)
+    return Judgement(
+        nearest.kind == expected,
+        f"the solution settles at the stable {point_name(nearest.kind)}",
+        f"the solution is within {NEAR:.0%} of it by t = {run.t[-1]:g}",
+    )
+
+
+def _horizon(points: Sequence[Equilibrium], order: float) -> float:
+    """A mode decays like exp(-rate·t) at order 1, but only like 1/(rate·t^order) below it."""
+    rates = [-z.real if z.real < 0 else abs(z) for point in points for z in point.eigenvalues if z]
+    slowest = min(rates, default=1.0)
+    time = 30 / slowest if order == 1 else np.exp(min(np.log(2000 / slowest) / order, np.log(LONGEST)))
+    return float(f"{time:.1g}")
+
+
+def _varied(inputs: Inputs, statement: Trajectory) -> list[Inputs]:
+    values = [sp.Rational(str(value)) for value in statement.values]
+    if statement.vary == "order":
+        return [inputs.updated(Inputs(order=value)) for value in values]
+    return [inputs.updated(Inputs({sp.Symbol(str(statement.vary)): value})) for value in values]
+
+
+def _curves(runs: Sequence[Run], statement: Trajectory) -> Array:
+    """Indexed by run, state and time."""
+    return np.array([[run[state.name] for state in statement.states] for run in runs])
+
+
+def _for_each(statement: Trajectory) -> str:
+    return f"for {statement.vary} = {numbers(statement.values)}"
+
+
+def _ordered_distances(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
+    settings = _varied(inputs, statement)
+    runs = [_run(system, setting, statement) for setting in settings]
+    if statement.behaviour == "approaches_last":
+        curves = _curves(runs, statement)
+        name, distances = "largest distance from the last run", np.abs(curves - curves[-1]).max(axis=(1, 2)).tolist()
+    else:
+        name, distances = "final distance from equilibrium", []
+        for run, setting in zip(runs, settings, strict=True):
+            if not (points := _stable(system, setting)):
+                return NO_EQUILIBRIUM
+            distances.append(min(_final_distance(run, point, statement.states) for point in points))
+    clause = f"the {name} is {numbers(distances, 3)} {_for_each(statement)}"
+    noise = NOISE * np.abs(_curves(runs, statement)).max()
+    if (np.diff(distances) > noise).any():
+        return Judgement(False, clause, depends_on_span=True)
+    if (np.diff(distances) < -noise).all():
+        return Judgement(True, clause)
+    return Judgement(None, f"the {name} is too alike to put in order {_for_each(statement)}")
+
+
+def _ordered_curves(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
+    """Whether the curves, or their changes since the start, lie in the order of the varied input at all times."""
+    runs = [_run(system, setting, statement) for setting in _varied(inputs, statement)]
+    curves, times, each = _curves(runs, statement), runs[0].t, _for_each(statement)
+    start = np.array([float(inputs.initial[state]) for state in statement.states])
+    measure = np.abs(curves - start[:, None]) if statement.behaviour.startswith("changes") else curves
+    side = 1 if statement.behaviour in ("higher", "changes_faster") else -1
+    steps = side * np.diff(measure, axis=0) / (np.abs(curves).max(axis=(0, 2))[:, None] + 1e-300)
+    is_reversed = (steps < -NOISE).any(axis=(0, 1))
+    if not is_reversed.any():
+        if not (steps.max(axis=2) > NOISE).all():
+            return Judgement(False, f"the curves do not all differ {each}", depends_on_span=True)
+        return Judgement(True, f"the curves {each} lie as stated at all times")
+    first = int(is_reversed.argmax())
+    _, row, column = np.unravel_index(steps.argmin(), steps.shape)
+    worst = f"at t = {times[column]:.3g} is {numbers(curves[:, row, column], 4)}"
+    has_held = (steps[:, :, :first] > NOISE).any()
+    return Judgement(
+        False,
+        f"{statement.states[row]} starts at {start[row]:.4g}, and {worst} {each}",
+        holds_until=float(times[first - 1]) if has_held else None,
+    )

@@ -1,0 +1,122 @@
+"""The evidence for a verdict on a formula."""
+
+from dataclasses import replace
+
+import sympy as sp
+
+from epiaudit.analysis import _characteristic as characteristic
+from epiaudit.analysis._endemic import r0_symbol
+from epiaudit.analysis._region import Region
+from epiaudit.analysis._reproduction import r0
+from epiaudit.audit._counterexamples import taking
+from epiaudit.audit._finding import CONFIRMED, REFUTED, Comparison, Outcome, floats
+from epiaudit.audit._notation import notation_lines, unabbreviated, uses_r0
+from epiaudit.audit._quantities import Entries, label
+from epiaudit.audit._readings import Reading, monic_factors
+from epiaudit.audit._short_forms import short_forms
+from epiaudit.audit._special_cases import special_cases
+from epiaudit.audit._wording import Line, equation, listed, plain, point_name, series, words
+from epiaudit.model._algebra import Values, evaluate, is_finite, size
+from epiaudit.model._claims import Claim, Formula
+
+NAMED_ENTRIES = 3
+SHOWN_SIZE = 60
+
+
+def side_by_side(claim: Claim, formula: Formula, reading: Reading, verdict: str, summary: str) -> Outcome:
+    """The printed entries beside the true ones, with the notation of both."""
+    computed = short_forms(claim, formula, reading)
+    comparisons = tuple(
+        Comparison(label(formula, key), printed, computed[key], key not in reading.gaps)
+        for key, printed in formula.entries.items()
+    )
+    texts = {key: plain(true) for key, true in computed.items()}
+    return Outcome(verdict, summary, texts.get("", texts), _notation(claim, formula, computed), comparisons)
+
+
+def _notation(claim: Claim, formula: Formula, computed: Entries) -> tuple[Line, ...]:
+    system, printed = claim.system, formula.entries.values()
+    lines = notation_lines(claim, printed)
+    shown = [*(unabbreviated(claim, entry) for entry in printed), *computed.values()]
+    if formula.quantity.point and any(entry.has(*system.states) for entry in shown):
+        lines.append((f"Each state stands for its value at the {point_name(formula.quantity.point)}.",))
+    symbol = r0_symbol(system)
+    if any(uses_r0(claim, entry) for entry in printed) or any(entry.has(symbol) for entry in computed.values()):
+        lines.append(("The model has ", equation(symbol, r0(system)), "."))
+    return tuple(lines)
+
+
+def confirmation(claim: Claim, formula: Formula, reading: Reading) -> Outcome:
+    summary = "Exact algebra on the model's equations gives the printed form."
+    method = "Over a common denominator, printed minus computed is exactly zero."
+    if formula.quantity.shape == "spectrum":
+        method = "Each printed eigenvalue divides out of the characteristic polynomial with no remainder."
+    elif formula.quantity.name == "series":
+        summary = "The series of the model's equations has the printed term."
+        method = "The recursion, in exact arithmetic, gives every coefficient to its printed digits."
+    elif formula.quantity.name == "discriminant":
+        summary = "Exact algebra gives the printed form."
+    outcome = side_by_side(claim, formula, reading, CONFIRMED, summary)
+    return replace(outcome, evidence=(*outcome.evidence, (method,)))
+
+
+def refutation(claim: Claim, formula: Formula, reading: Reading, values: Values, region: Region) -> Outcome:
+    outcome = side_by_side(claim, formula, reading, REFUTED, _difference(formula, reading))
+    keys = reading.failing(values)[:NAMED_ENTRIES]
+    needed = _needed(formula, reading, keys)
+    shown = {symbol: value for symbol, value in values.items() if symbol in needed}
+    example = (*taking(shown, claim.given), *_numbers(formula, reading, keys, values))
+    evidence = [*outcome.evidence, *_true_spectrum(reading), example]
+    summary = outcome.summary
+    if cases := special_cases(claim.system, reading.gaps, reading.computed, formula.quantity.shape, region):
+        evidence.append(("The printed form does hold in the special case ", *listed(cases, "or"), "."))
+        summary += f" The printed form holds if {words(listed(cases, 'or'))}."
+    counterexample = floats({**claim.given, **shown})
+    return replace(outcome, summary=summary, evidence=tuple(evidence), counterexample=counterexample)
+
+
+def _difference(formula: Formula, reading: Reading) -> str:
+    wrong = [label(formula, key) for key in reading.gaps]
+    if formula.quantity.shape == "spectrum" and len(formula.entries) == 1:
+        return "The printed expression is not an eigenvalue in general."
+    if len(wrong) > NAMED_ENTRIES:
+        share = "all" if len(wrong) == len(formula.entries) else f"{len(wrong)} of the"
+        return f"The equations give different formulas for {share} {len(formula.entries)} entries."
+    if len(wrong) > 1:
+        return f"The equations give different formulas for {series(wrong)}."
+    return f"The equations give a different formula for {wrong[0]}."
+
+
+def _needed(formula: Formula, reading: Reading, keys: list[str]) -> set[sp.Symbol]:
+    """The symbols that a reader must know to check these entries."""
+    exprs = [reading.printed[key] for key in keys]
+    exprs += [reading.computed[key] for key in keys] if reading.matrix is None else [reading.matrix]
+    if formula.quantity.point == "endemic":
+        exprs += reading.point.values()
+    return set().union(*(expr.free_symbols for expr in exprs))
+
+
+def _true_spectrum(reading: Reading) -> list[Line]:
+    if reading.matrix is None:
+        return []
+    factors = monic_factors(reading.matrix)
+    roots: list[str | sp.Expr] = [-f[0] for f in factors if len(f) == 1 and size(f[0]) <= SHOWN_SIZE]
+    if not roots:
+        return []
+    if rest := sum(map(len, factors)) - len(roots):
+        roots.append(f"the roots of a polynomial of degree {rest}" if rest > 1 else "one more")
+    return [("The eigenvalues are ", *listed(roots), ".")]
+
+
+def _numbers(formula: Formula, reading: Reading, keys: list[str], values: Values) -> Line:
+    def at(expr: sp.Expr) -> str | sp.Expr:
+        return number.evalf() if is_finite(number := evaluate(expr, values)) else "undefined"
+
+    printed = listed(at(reading.printed[key]) for key in keys)
+    if reading.matrix is not None:
+        roots = characteristic.eigenvalues(reading.matrix.xreplace(values))
+        true = listed(sp.sympify(root if root.imag else root.real) for root in roots)
+        return (" Then the printed form gives ", *printed, ", but the eigenvalues are ", *true, ".")
+    true = listed(at(reading.computed[key]) for key in keys)
+    which = f", for {series(label(formula, key) for key in keys)}," if len(formula.entries) > 1 else ""
+    return (f" Then{which} the printed form gives ", *printed, ", but the model gives ", *true, ".")

@@ -1,0 +1,66 @@
+"""What the checks of theorems share: the values that meet the hypotheses, and the outcomes without a proof."""
+
+import contextlib
+from collections.abc import Sequence
+
+import sympy as sp
+
+from epiaudit._errors import InputError, NoClosedForm
+from epiaudit.analysis._endemic import r0_symbol
+from epiaudit.analysis._equilibria import admissible
+from epiaudit.analysis._region import Region
+from epiaudit.analysis._reproduction import r0
+from epiaudit.audit._counterexamples import TRIES, taking
+from epiaudit.audit._finding import REFUTED, UNDETERMINED, Outcome, floats, lacking
+from epiaudit.audit._notation import spelled_out
+from epiaudit.audit._wording import Line, assignments, equation, listed, words
+from epiaudit.model._algebra import Values, ordered, tidy
+from epiaudit.model._claims import Claim, Theorem
+
+NEITHER = Outcome(UNDETERMINED, "Neither a proof nor a counterexample was found.")
+VACUOUS = Outcome(UNDETERMINED, "No admissible values were found that meet the hypotheses.")
+
+
+def margins(claim: Claim, relations: Sequence[sp.Rel], point: Values | None = None) -> list[sp.Expr]:
+    """For each inequality, the expression that it says is positive."""
+    return [spelled_out(claim, r.gts - r.lts).xreplace(point or {}).xreplace(claim.given) for r in relations]
+
+
+def hypothesis_region(claim: Claim, theorem: Theorem) -> Region:
+    return admissible(claim.system).at(claim.given).where(*margins(claim, theorem.hypotheses))
+
+
+def is_vacuous(region: Region) -> bool:
+    return next(region.samples(TRIES), None) is None
+
+
+def substitution_lines(claim: Claim, chart: Values, scope: str = "All the values in question") -> list[Line]:
+    """A change of symbols after which nothing but positivity is left of the hypotheses."""
+    if not chart:
+        return []
+    own = {*claim.system.parameters, *claim.system.states}
+    new = ordered(set().union(*(value.free_symbols for value in chart.values())) - own)
+    naming: Line = (", for some positive ", *listed(new)) if new else ()
+    lines: list[Line] = [(f"{scope} can be written as follows", *naming, ":")]
+    lines += [(equation(symbol, tidy(value)),) for symbol, value in chart.items()]
+    with contextlib.suppress(NoClosedForm, InputError):
+        threshold = tidy(r0(claim.system).xreplace(claim.given).xreplace(chart))
+        if len(threshold.free_symbols) == 1 and threshold.free_symbols <= set(new):
+            lines.append(("In these terms ", equation(r0_symbol(claim.system), threshold), "."))
+    return lines
+
+
+def failure(claim: Claim, theorem: Theorem, values: Values, facts: Line, *, is_general: bool = False) -> Outcome:
+    """A counterexample: at `values`, these `facts` hold.
+
+    In a scenario, one that needs values of our choosing refutes nothing, unless any others would do (`is_general`).
+    """
+    chosen = {symbol: value for symbol, value in values.items() if symbol not in claim.given}
+    omitted = set(chosen) & set(claim.system.parameters)
+    if claim.scenario and omitted and not is_general:
+        return lacking(omitted, ("It fails for some values: at ", *assignments(chosen), ", ", *facts, "."))
+    clause: Line = ("the hypotheses hold but ", *facts) if theorem.hypotheses else facts
+    place = "the stated inputs" if claim.given and not chosen else "some admissible values"
+    summary = f"At {place}, {words(clause)}."
+    line = (*taking(chosen, claim.given), " Then ", *clause, ".")
+    return Outcome(REFUTED, summary, words(facts), (line,), counterexample=floats({**claim.given, **values}))
