@@ -22,7 +22,10 @@ import sympy as sp
 import epiaudit
 from epiaudit import report
 
-papers = {path.stem: epiaudit.load(path) for path in sorted(Path("../data/papers").glob("*.yml"))}
+papers = {
+    path.stem: epiaudit.load(path)
+    for path in sorted(Path("../data/papers").glob("*.yml"))
+}
 
 
 # %%
@@ -30,11 +33,24 @@ def describe(model):
     conditions = model.threshold_conditions()
     proved = f"{sum(value is True for value in conditions.values())} of {len(conditions)}"
     sizes = [len(model.states), len(model.infected), len(model.parameters)]
-    return [*sizes, model.next_generation().F.rank(), proved, model.bifurcation().direction]
+    return [
+        *sizes,
+        model.next_generation().F.rank(),
+        proved,
+        model.bifurcation().direction,
+    ]
 
 
 report.table(
-    ["Paper", "States", "Infected", "Parameters", "Rank of F", "Threshold conditions proved", "Bifurcation"],
+    [
+        "Paper",
+        "States",
+        "Infected",
+        "Parameters",
+        "Rank of F",
+        "Threshold conditions proved",
+        "Bifurcation",
+    ],
     [[name, *describe(paper.model)] for name, paper in papers.items()],
 )
 
@@ -46,7 +62,9 @@ report.table(
 # %% tags=["remove-input"]
 report.equations(
     {
-        rf"\text{{{name.split('-')[0].title()}: }} R_0": sp.factor_terms(paper.model.r0())
+        rf"\text{{{name.split('-')[0].title()}: }} R_0": sp.factor_terms(
+            paper.model.r0()
+        )
         for name, paper in papers.items()
     }
 )
@@ -73,7 +91,9 @@ def examples(**claims):
     for name, paper in papers.items():
         author = name.split("-")[0]
         for finding in paper.audit(claims.get(author, [])):
-            assert finding.verdict != "confirmed", f"{finding.id} is no example of a fault"
+            assert finding.verdict != "confirmed", (
+                f"{finding.id} is no example of a fault"
+            )
             link = f"[{report.escape(finding.says)}](papers/{name}.py#claim-{finding.id})"
             lines.append(f"- {author.title()}: {link} (*{finding.verdict}*)")
     report.say("\n".join(lines))
@@ -87,7 +107,9 @@ def examples(**claims):
 
 # %% tags=["remove-input"]
 examples(
-    andani=["endemic-s", "endemic-e", "endemic-i"], larasati=["endemic-point"], pontianak=["endemic-s", "endemic-c"]
+    andani=["endemic-s", "endemic-e", "endemic-i"],
+    larasati=["endemic-point"],
+    pontianak=["endemic-s", "endemic-c"],
 )
 
 # %% [markdown]
@@ -97,7 +119,11 @@ examples(
 # determinant up to sign. Multiply $V$ by its inverse.
 
 # %% tags=["remove-input"]
-examples(larasati=["endemic-a1"], pontianak=["jacobian", "v-inverse"], suriani=["eigenvalue-2", "cubic-a1"])
+examples(
+    larasati=["endemic-a1"],
+    pontianak=["jacobian", "v-inverse"],
+    suriani=["eigenvalue-2", "cubic-a1"],
+)
 
 # %% [markdown]
 # ### 3. Quote a criterion whole, and for the right size
@@ -106,7 +132,11 @@ examples(larasati=["endemic-a1"], pontianak=["jacobian", "v-inverse"], suriani=[
 # 2 × 2 matrix.
 
 # %% tags=["remove-input"]
-examples(andani=["hurwitz-3"], pontianak=["trace-determinant-test"], suriani=["root-condition-1"])
+examples(
+    andani=["hurwitz-3"],
+    pontianak=["trace-determinant-test"],
+    suriani=["root-condition-1"],
+)
 
 # %% [markdown]
 # ### 4. Print every input, and compute the results from the printed table
@@ -115,7 +145,10 @@ examples(andani=["hurwitz-3"], pontianak=["trace-determinant-test"], suriani=["r
 # final manuscript.
 
 # %% tags=["remove-input"]
-examples(pontianak=["r0-table-2", "r0-table-3"], suriani=["r0-value", "free-point-value"])
+examples(
+    pontianak=["r0-table-2", "r0-table-3"],
+    suriani=["r0-value", "free-point-value"],
+)
 
 # %% [markdown]
 # ### 5. Read R0 aloud

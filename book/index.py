@@ -21,7 +21,9 @@ from pathlib import Path
 import epiaudit
 from epiaudit import report
 
-papers = [epiaudit.load(path) for path in sorted(Path("../data/papers").glob("*.yml"))]
+papers = [
+    epiaudit.load(path) for path in sorted(Path("../data/papers").glob("*.yml"))
+]
 report.scoreboard(papers, pages="papers/{}.html")
 
 # %% [markdown]

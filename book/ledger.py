@@ -18,7 +18,9 @@ from pathlib import Path
 import epiaudit
 from epiaudit import report
 
-papers = [epiaudit.load(path) for path in sorted(Path("../data/papers").glob("*.yml"))]
+papers = [
+    epiaudit.load(path) for path in sorted(Path("../data/papers").glob("*.yml"))
+]
 report.ledger(papers, pages="papers/{}.html")
 
 # %% [markdown]

@@ -1,15 +1,18 @@
-"""Write the record of every verdict and value, against which the tests detect drift."""
+"""Write the record of every verdict and value, against which the tests detect drift, and the README's figure."""
 
 import json
 from pathlib import Path
 from typing import Any
 
 import epiaudit
+from epiaudit.report._canvas import png
+from epiaudit.report._scoreboard import count_bars
 from tools.command import run
 from tools.contents import ROOT
 
 PAPERS = ROOT / "data" / "papers"
 RECORDS = ROOT / "tests" / "papers" / "record"
+README_FIGURE = ROOT / "book" / "_static" / "verdicts.png"
 RECORDED = ("verdict", "printed", "computed", "explanation", "counterexample", "missing")
 
 
@@ -32,9 +35,11 @@ def record_path(paper_file: Path) -> Path:
 
 def write_records() -> None:
     RECORDS.mkdir(parents=True, exist_ok=True)
-    for path in sorted(PAPERS.glob("*.yml")):
+    papers = {path: epiaudit.load(path) for path in sorted(PAPERS.glob("*.yml"))}
+    README_FIGURE.write_bytes(png(count_bars({paper.name: paper.audit().counts() for paper in papers.values()})))
+    for path, paper in papers.items():
         # An entry to a line, so that a difference in Git names the claim.
-        entries = record_of(epiaudit.load(path)).items()
+        entries = record_of(paper).items()
         lines = [f"{json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in entries]
         record_path(path).write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
 

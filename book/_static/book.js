@@ -16,6 +16,17 @@
       table.replaceWith(box);
       box.append(table);
     }
+    // A formula is a box, after which a line may break, so a full stop would be left on a line of its own.
+    for (const formula of document.querySelectorAll("article span.math")) {
+      const after = formula.nextSibling;
+      const mark = after?.nodeType === Node.TEXT_NODE && after.data.match(/^[.,;:?)]+/)?.[0];
+      if (!mark) continue;
+      const pair = document.createElement("span");
+      pair.className = "unbroken";
+      after.data = after.data.slice(mark.length);
+      formula.replaceWith(pair);
+      pair.append(formula, mark);
+    }
     reveal(location.hash);
   });
   // Typesetting moves everything below it, so the target is found again afterwards.

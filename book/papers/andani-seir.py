@@ -43,7 +43,10 @@ baseline = paper.models["baseline"]
 report.equations(baseline.equations, r"\frac{d{}}{dt}")
 
 # %% tags=["remove-input"]
-report.flow_diagram(baseline, caption="The baseline, drawn from its equations. Infected states are shaded.")
+report.flow_diagram(
+    baseline,
+    caption="The baseline, drawn from its equations. Infected states are shaded.",
+)
 
 # %% [markdown]
 # They are not quite the system (2.4) that introduces them. That system writes $\sigma$ for $\delta$ and $\mu N$ for
@@ -55,8 +58,14 @@ S, E, I, R = model.states
 b, mu, delta, sigma, N = sp.symbols("b mu delta sigma N")
 
 introduced = paper.models["system-2.4"].equations
-difference = {x: introduced[x].subs(sigma, delta) - rate.subs(b, mu * N) for x, rate in baseline.equations.items()}
-report.equations({x: sp.expand(gap) for x, gap in difference.items()}, r"\text{difference in } {}")
+difference = {
+    x: introduced[x].subs(sigma, delta) - rate.subs(b, mu * N)
+    for x, rate in baseline.equations.items()
+}
+report.equations(
+    {x: sp.expand(gap) for x, gap in difference.items()},
+    r"\text{difference in } {}",
+)
 
 # %% [markdown]
 # With $N = b/\mu$, as the thesis sets it, the baseline has the familiar threshold and endemic point.
@@ -64,7 +73,10 @@ report.equations({x: sp.expand(gap) for x, gap in difference.items()}, r"\text{d
 # %%
 closed = paper.models["closed"]
 (closed_point,) = closed.endemic(with_r0=True)
-report.equations({"R_0": closed.r0()} | {f"{x}^*": value for x, value in closed_point.items()})
+report.equations(
+    {"R_0": closed.r0()}
+    | {f"{x}^*": value for x, value in closed_point.items()}
+)
 
 # %% tags=["remove-input"]
 report.evidence(paper, "system-2.4-*", "baseline-*", "theorem-2.3-point")
@@ -87,7 +99,9 @@ f = model.equations
 report.equations(f, r"\dot{{}}")
 
 # %% tags=["remove-input"]
-report.flow_diagram(model, caption="The model of section 5.1, drawn from its equations.")
+report.flow_diagram(
+    model, caption="The model of section 5.1, drawn from its equations."
+)
 
 # %% tags=["remove-input"]
 illustration = paper.scenarios["illustration"]
@@ -99,11 +113,15 @@ report.inputs({"Full model": illustration})
 # With $E = I = 0$, two linear equations remain.
 
 # %%
-s, t, p1, p2, beta, gamma, alpha, R0 = sp.symbols("s t p1 p2 beta gamma alpha R0")
+s, t, p1, p2, beta, gamma, alpha, R0 = sp.symbols(
+    "s t p1 p2 beta gamma alpha R0"
+)
 
 free = sp.solve([f[x].subs({E: 0, I: 0}) for x in (S, R)], [S, R])
 report.equations({x: model.disease_free()[x] for x in free}, "{}^0")
-assert all(sp.factor(value - model.disease_free()[x]) == 0 for x, value in free.items())
+assert all(
+    sp.factor(value - model.disease_free()[x]) == 0 for x, value in free.items()
+)
 
 # %% [markdown]
 # This needs $p_1 < \mu + p_2$. Immigration is proportional to $S$, so if it outruns death and emigration, the
@@ -165,8 +183,14 @@ supply = sp.collect((f[S] + f[E]).subs(E, 0), S)
 star = sp.solve([B + (f[S] + f[E] - supply).expand(), f[I]], [E, I])
 
 (endemic,) = model.endemic()
-assert all(sp.factor(star[x].subs(B, supply.subs(S, s_star)) - endemic[x]) == 0 for x in star)
-report.equations({B: supply.subs(S, sp.Symbol("S^*"))} | {f"{x}^*": sp.factor(value) for x, value in star.items()})
+assert all(
+    sp.factor(star[x].subs(B, supply.subs(S, s_star)) - endemic[x]) == 0
+    for x in star
+)
+report.equations(
+    {B: supply.subs(S, sp.Symbol("S^*"))}
+    | {f"{x}^*": sp.factor(value) for x, value in star.items()}
+)
 
 # %% [markdown]
 # Compare the printed point. Its $S^*$ repeats the first bracket in place of the second. Its $E^*$ has the denominator
@@ -206,7 +230,9 @@ report.evidence(paper, "free-stable", "endemic-stable")
 unvaccinated = r0.subs(t, 0)
 (critical,) = sp.solve(r0 - 1, t)
 assert sp.factor(critical - (1 - 1 / unvaccinated)) == 0
-report.say(rf"$R_0 = 1$ at $t_c = 1 - 1/R_0|_{{t = 0}}$, which is {illustration.evaluate(critical):.1%} on our values.")
+report.say(
+    rf"$R_0 = 1$ at $t_c = 1 - 1/R_0|_{{t = 0}}$, which is {illustration.evaluate(critical):.1%} on our values."
+)
 
 # %% tags=["remove-input"]
 report.evidence(paper, "coverage*")
@@ -235,9 +261,16 @@ until = 150  # years
 
 # %%
 shares = np.linspace(0, 1, 101)
-others = {name: value for name, value in illustration.parameters.items() if name != "t"}
+others = {
+    name: value
+    for name, value in illustration.parameters.items()
+    if name != "t"
+}
 formulas = {"the model's $R_0$": r0, "the printed formula": as_printed}
-lines = {label: sp.lambdify(t, formula.subs(others))(shares) for label, formula in formulas.items()}
+lines = {
+    label: sp.lambdify(t, formula.subs(others))(shares)
+    for label, formula in formulas.items()
+}
 
 # %% tags=["remove-input"]
 report.curves(
@@ -254,26 +287,40 @@ report.curves(
 # Our copy has no figures and no captions for them, so these runs are ours: one on each side of the threshold, for each
 # model.
 
-# %%
+# %% tags=["hide-input"]
 covered = [illustration.with_values({"t": share}) for share in coverages]
 report.trajectories(
-    {f"coverage {case.parameters['t']:.0%}, $R_0$ = {case.r0():.2f}": case.simulate(until) for case in covered},
+    {
+        f"coverage {case.parameters['t']:.0%}, $R_0$ = {case.r0():.2f}": case.simulate(
+            until
+        )
+        for case in covered
+    },
     time_label="time (years)",
     value_label="people",
     caption="The full model, on illustrative values of ours.",
     alt="With low coverage, waves of infection settle to an endemic level. With high coverage, one wave is the last.",
 )
 
-# %%
+# %% tags=["hide-input"]
 plain = paper.scenarios["baseline-illustration"]
 contacts = [plain.with_values({"beta": rate}) for rate in baseline_contacts]
 report.trajectories(
-    {f"β = {case.parameters['beta']:g}, $R_0$ = {case.r0():.2f}": case.simulate(until) for case in contacts},
+    {
+        f"β = {case.parameters['beta']:g}, $R_0$ = {case.r0():.2f}": case.simulate(
+            until
+        )
+        for case in contacts
+    },
     states=["S", "I"],
     time_label="time (years)",
     value_label="people",
     caption="The baseline, on illustrative values of ours: "
-    + ", ".join(f"{name} = {value:g}" for name, value in plain.parameters.items() if name != "beta"),
+    + ", ".join(
+        f"{name} = {value:g}"
+        for name, value in plain.parameters.items()
+        if name != "beta"
+    ),
     alt="Above the threshold, an epidemic is followed by damped waves. Below it, the infection fades at once.",
 )
 
@@ -283,20 +330,32 @@ report.trajectories(
 # The rule for coverage assumes that no endemic state survives below $R_0 = 1$. The sign of a
 # [centre-manifold coefficient](../primer/stability.py#bifurcation) confirms that for both models.
 
-# %%
+# %% tags=["hide-input"]
 directions = {"baseline": closed.bifurcation(), "full": model.bifurcation()}
 report.table(
-    ["Model", "Coefficient", "Bifurcation"], [[name, found.a, found.direction] for name, found in directions.items()]
+    ["Model", "Coefficient", "Bifurcation"],
+    [[name, found.a, found.direction] for name, found in directions.items()],
 )
-report.bifurcation_diagram(illustration, value_label="people", caption="Equilibria, on illustrative values of ours.")
+report.bifurcation_diagram(
+    illustration,
+    value_label="people",
+    caption="Equilibria, on illustrative values of ours.",
+)
 
 # %% [markdown]
 # The [elasticity](../primer/stability.py#elasticities) of coverage grows without limit as $t$ nears 1: the last few
 # unvaccinated matter most.
 
-# %%
-report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in (t, p1)})
-report.elasticity_chart(illustration, caption="Elasticities of R0, on illustrative values of ours.")
+# %% tags=["hide-input"]
+report.equations(
+    {
+        rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p]
+        for p in (t, p1)
+    }
+)
+report.elasticity_chart(
+    illustration, caption="Elasticities of R0, on illustrative values of ours."
+)
 
 # %% [markdown]
 # ## What we leave unchecked
@@ -323,7 +382,13 @@ report.elasticity_chart(illustration, caption="Elasticities of R0, on illustrati
 with_nu, nu = paper.models["system-2.4"], sp.Symbol("nu")
 reduction = sp.factor(with_nu.r0() / with_nu.r0().subs(nu, 0))
 assert reduction == mu / (mu + nu)
-report.equations({"S^0": with_nu.disease_free()[S], "R_0": with_nu.r0(), r"\text{factor}": reduction})
+report.equations(
+    {
+        "S^0": with_nu.disease_free()[S],
+        "R_0": with_nu.r0(),
+        r"\text{factor}": reduction,
+    }
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -372,7 +437,9 @@ report.say(f"She stops at {content:.1%}, where $R_0$ is still {remaining:.2f}.")
 # %%
 total = sp.apart((free[S] + free[R]) / N, p1)
 assert sp.factor(total.subs(p1, 0) - s / (mu + p2)) == 0
-report.say(f"The total is {illustration.evaluate(total):.3f} times $N$ on our values.")
+report.say(
+    f"The total is {illustration.evaluate(total):.3f} times $N$ on our values."
+)
 
 # %% [markdown]
 # Without immigration it is $N$ only if $s = \mu + p_2$. With $N$ as the sum, births grow with the population, and there
@@ -389,8 +456,10 @@ report.say(f"The total is {illustration.evaluate(total):.3f} times $N$ on our va
 
 # %% tags=["remove-input"]
 report.say(
-    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
-    "benar, termasuk kestabilan lokal kedua titik kesetimbangan. Salinan kami tidak memuat Bab IV, sehingga semua "
+    '<div lang="id">\n\n'
+    f"Dari {len(findings)} pernyataan yang diperiksa, "
+    f"{findings.counts()['confirmed']} "
+    "terkonfirmasi, termasuk kestabilan lokal kedua titik kesetimbangan. Salinan kami tidak memuat Bab IV, sehingga semua "
     r"nilai parameter di sini hanya ilustrasi. Pada rumus $R_0$, faktor $\gamma + \delta + \mu + p_2$ seharusnya "
     r"$\gamma + \alpha + \mu + p_2$, dan titik endemik pada Bab V perlu dikoreksi. Syarat vaksinasi "
     "$t > 1 - 1/R_0$ berlaku apabila $R_0$ dihitung sebelum vaksinasi."

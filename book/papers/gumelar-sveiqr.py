@@ -43,14 +43,17 @@ f = model.equations
 report.equations(f, "D^q {}")
 
 # %% tags=["remove-input"]
-report.flow_diagram(model, caption="The flows of system (2), drawn from its equations. Infected states are shaded.")
+report.flow_diagram(
+    model,
+    caption="The flows of system (2), drawn from its equations. Infected states are shaded.",
+)
 
 # %% tags=["remove-input"]
 tables = paper.scenarios["tables-1-2"]
 report.inputs({"Tables 1 and 2": tables})
 
 # %% [markdown]
-# ## The disease-free equilibrium and $R_0$
+# ## The disease-free equilibrium and R₀
 #
 # The Caputo derivative of a constant is zero, so the equilibria do not depend on the order. With $E = I = Q = 0$ three
 # linear equations remain, and the [next-generation recipe](../primer/next-generation.py) takes over from there. We
@@ -61,7 +64,10 @@ S, V, E, I, Q, R = model.states
 
 free = sp.solve([f[x].subs({E: 0, I: 0, Q: 0}) for x in (S, V, R)], [S, V, R])
 split = model.next_generation()
-report.equations({f"{x}^0": sp.factor(value) for x, value in free.items()} | {"F": split.F, "W": split.V})
+report.equations(
+    {f"{x}^0": sp.factor(value) for x, value in free.items()}
+    | {"F": split.F, "W": split.V}
+)
 
 # %% [markdown]
 # Only the first row of $FW^{-1}$ is non-zero, so its largest eigenvalue is its first entry.
@@ -81,7 +87,11 @@ report.say(
 )
 report.calculator(
     model.r0(),
-    {"Table 2": tables.parameters, "No vaccination or quarantine": tables.parameters | {"omega": 0, "delta": 0}},
+    {
+        "Table 2": tables.parameters,
+        "No vaccination or quarantine": tables.parameters
+        | {"omega": 0, "delta": 0},
+    },
     meanings=model.meanings,
 )
 
@@ -94,7 +104,9 @@ report.calculator(
 # %%
 chain = sp.solve([f[I], f[Q]], [E, Q])
 (s_star,) = sp.solve(sp.factor(f[E].subs(chain) / I), S)
-report.equations({x: sp.factor(value) for x, value in (chain | {S: s_star}).items()}, "{}^*")
+report.equations(
+    {x: sp.factor(value) for x, value in (chain | {S: s_star}).items()}, "{}^*"
+)
 
 # %% [markdown]
 # That is $S^0/R_0$. The equation for $S$ now gives $I$, and those for $V$ and $R$ give the rest.
@@ -122,7 +134,9 @@ report.evidence(paper, "endemic-point")
 block = (split.F - split.V)[:2, :2]
 exits = split.V[0, 0] * split.V[1, 1]
 assert sp.factor(block.det() - exits * (1 - r0)) == 0
-report.equations({r"\text{trace}": block.trace(), r"\text{determinant}": exits * (1 - R0)})
+report.equations(
+    {r"\text{trace}": block.trace(), r"\text{determinant}": exits * (1 - R0)}
+)
 
 # %% [markdown]
 # Both have negative real parts when $R_0 < 1$, which meets
@@ -187,7 +201,9 @@ report.say(
 
 # %%
 series = tables.series(3)
-report.equations({f"S_{k}": sp.nfloat(term, 6) for k, term in enumerate(series.terms["S"])})
+report.equations(
+    {f"S_{k}": sp.nfloat(term, 6) for k, term in enumerate(series.terms["S"])}
+)
 
 # %% [markdown]
 # We compare each printed term with ours, coefficient by coefficient.
@@ -209,14 +225,17 @@ until = 1.5
 vaccination_rates = [0.2, 0.6, 0.9]  # omega, for Figure 8
 quarantine_rates = [0.1, 0.5, 0.9]  # delta, for Figure 9
 
-# %%
+# %% tags=["hide-input"]
 times = np.linspace(0, 1, 200) ** 2 * until
 truncated = tables.series(terms)
 at_order = {order: tables.with_values(order=order) for order in orders}
 
 report.trajectories(
     {f"q = {order}": truncated.evaluate(times, order) for order in orders},
-    beside={f"q = {order}": case.simulate(until, t_eval=times) for order, case in at_order.items()},
+    beside={
+        f"q = {order}": case.simulate(until, t_eval=times)
+        for order, case in at_order.items()
+    },
     time_label="time",
     value_label="people",
     caption=f"After Figures 2 to 7. Thin lines are the series of {terms} terms; pale bands are converged solutions.",
@@ -231,13 +250,22 @@ report.trajectories(
 
 # %%
 rows = [
-    [order, *(report.math(truncated.trusted_until(order, 0.01, states), 2) for states in (["S"], None))]
+    [
+        order,
+        *(
+            report.math(truncated.trusted_until(order, 0.01, states), 2)
+            for states in (["S"], None)
+        ),
+    ]
     for order in orders
 ]
 report.table(["Order", "S alone", "Any state"], rows)
 
 # %% tags=["remove-input"]
-far, true = (run["S"][0] for run in (series.evaluate([3], 1), tables.simulate(3, t_eval=[3])))
+far, true = (
+    run["S"][0]
+    for run in (series.evaluate([3], 1), tables.simulate(3, t_eval=[3]))
+)
 report.say(
     f"Beyond that it soon fails altogether. At $q = 1$ and $t = 3$, the three printed terms give $S = {far:.0f}$, "
     f"more than the whole population, where the solution has $S = {true:.1f}$. We therefore judge what the text "
@@ -252,10 +280,16 @@ report.evidence(paper, "approaches-order-1", "faster-at-low-order")
 
 # %% tags=["remove-input"]
 span = np.linspace(0, 1, 161) ** 2 * 15
-slides = {order: tables.with_values(order=order).simulate(15, t_eval=span) for order in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)}
+slides = {
+    order: tables.with_values(order=order).simulate(15, t_eval=span)
+    for order in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+}
 report.order_slider(
     span,
-    {order: dict(zip(run.states, run.y, strict=True)) for order, run in slides.items()},
+    {
+        order: dict(zip(run.states, run.y, strict=True))
+        for order, run in slides.items()
+    },
     time_label="time",
     value_label="people",
     caption="Converged solutions for Tables 1 and 2.",
@@ -268,11 +302,16 @@ report.order_slider(
 
 # %%
 def bending(case, moment, h=0.01):
-    before, at, after = case.simulate(moment + h, t_eval=[moment - h, moment, moment + h])["S"]
+    before, at, after = case.simulate(
+        moment + h, t_eval=[moment - h, moment, moment + h]
+    )["S"]
     return report.math((before - 2 * at + after) / h**2, 3)
 
 
-rows = [[order, bending(case, 0.1), bending(case, 2)] for order, case in at_order.items()]
+rows = [
+    [order, bending(case, 0.1), bending(case, 2)]
+    for order, case in at_order.items()
+]
 report.table(["Order", "S″ at t = 0.1", "S″ at t = 2"], rows)
 
 # %% [markdown]
@@ -285,13 +324,25 @@ report.table(["Order", "S″ at t = 0.1", "S″ at t = 2"], rows)
 
 # %%
 def vary(name, values):
-    cases = {f"{name} = {value}": tables.with_values({name: value}) for value in values}
-    by_series = {label: case.series(terms).evaluate(times) for label, case in cases.items()}
-    return by_series, {label: case.simulate(until, t_eval=times) for label, case in cases.items()}
+    cases = {
+        f"{name} = {value}": tables.with_values({name: value})
+        for value in values
+    }
+    by_series = {
+        label: case.series(terms).evaluate(times)
+        for label, case in cases.items()
+    }
+    return by_series, {
+        label: case.simulate(until, t_eval=times)
+        for label, case in cases.items()
+    }
 
 
 # %% tags=["remove-input"]
-for number, state, name, rates in [(8, "S", "ω", vaccination_rates), (9, "I", "δ", quarantine_rates)]:
+for number, state, name, rates in [
+    (8, "S", "ω", vaccination_rates),
+    (9, "I", "δ", quarantine_rates),
+]:
     by_series, converged = vary(name, rates)
     report.trajectories(
         by_series,
@@ -318,11 +369,17 @@ late = np.geomspace(0.1, 1e5, 120)
 tails = {}
 for order in (order for order in orders if order < 1):
     total = at_order[order].simulate(late[-1], t_eval=late).y.sum(axis=0)
-    exact = capacity + (start - capacity) * mittag_leffler(-deaths * late**order, order, 1).real
+    exact = (
+        capacity
+        + (start - capacity)
+        * mittag_leffler(-deaths * late**order, order, 1).real
+    )
     assert np.allclose(total, exact, rtol=1e-6)
     tails[f"q = {order}"] = total - capacity
 if (low := min(orders)) < 1:
-    tails[f"the power law, q = {low}"] = (start - capacity) * late**-low / (deaths * Gamma(1 - low))
+    tails[f"the power law, q = {low}"] = (
+        (start - capacity) * late**-low / (deaths * Gamma(1 - low))
+    )
 
 # %% tags=["remove-input"]
 report.curves(
@@ -345,9 +402,20 @@ report.curves(
 
 # %%
 forgetful = tables.with_values(dict.fromkeys(tables.initial, 0)).series(terms)
-kept_run, dropped_run = (version.evaluate([0.1], min(orders)) for version in (truncated, forgetful))
-rows = [[sp.Symbol(x), report.math(kept_run[x][0], 4), report.math(dropped_run[x][0], 4)] for x in kept_run.states]
-report.table([f"At t = 0.1, q = {min(orders)}", "With the term", "Without it"], rows)
+kept_run, dropped_run = (
+    version.evaluate([0.1], min(orders)) for version in (truncated, forgetful)
+)
+rows = [
+    [
+        sp.Symbol(x),
+        report.math(kept_run[x][0], 4),
+        report.math(dropped_run[x][0], 4),
+    ]
+    for x in kept_run.states
+]
+report.table(
+    [f"At t = 0.1, q = {min(orders)}", "With the term", "Without it"], rows
+)
 
 # %% [markdown]
 # ## Beyond the paper: the threshold and its levers
@@ -355,17 +423,28 @@ report.table([f"At t = 0.1, q = {min(orders)}", "With the term", "Without it"], 
 # The sign of a [centre-manifold coefficient](../primer/stability.py#bifurcation) says how the endemic state is born at
 # $R_0 = 1$.
 
-# %%
+# %% tags=["hide-input"]
 found = model.bifurcation()
-report.say(f"The coefficient is {report.math(found.a)}, so the bifurcation is **{found.direction}**.")
-report.bifurcation_diagram(tables, value_label="people", caption="Equilibria as the contact rate of Table 2 is raised.")
+report.say(
+    f"The coefficient is {report.math(found.a)}, so the bifurcation is **{found.direction}**."
+)
+report.bifurcation_diagram(
+    tables,
+    value_label="people",
+    caption="Equilibria as the contact rate of Table 2 is raised.",
+)
 
 # %% [markdown]
 # The [elasticities](../primer/stability.py#elasticities) of the two controls are their shares of the exits from $S$ and
 # from $I$.
 
-# %%
-report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in sp.symbols("omega delta")})
+# %% tags=["hide-input"]
+report.equations(
+    {
+        rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p]
+        for p in sp.symbols("omega delta")
+    }
+)
 report.elasticity_chart(tables, caption="Elasticities of R0 at Table 2.")
 
 # %% [markdown]
@@ -418,9 +497,15 @@ report.equations({"Q_3": sp.nfloat(q_3, 6)})
 # ```
 
 # %%
-reach = {count: tables.series(count).trusted_until(1, 0.01, ["S"]) for count in (3, 6, 12)}
+reach = {
+    count: tables.series(count).trusted_until(1, 0.01, ["S"])
+    for count in (3, 6, 12)
+}
 assert reach[3] < reach[6] < reach[12]
-report.table(["Terms", "Trusted until"], [[count, report.math(end, 2)] for count, end in reach.items()])
+report.table(
+    ["Terms", "Trusted until"],
+    [[count, report.math(end, 2)] for count, end in reach.items()],
+)
 
 # %% [markdown]
 # They help, but the solution of a nonlinear equation usually has singularities at complex times, and a power series
@@ -447,7 +532,9 @@ report.table(["Terms", "Trusted until"], [[count, report.math(end, 2)] for count
 # %%
 steady = tables.with_values({"Lambda": deaths * start})
 assert np.allclose(steady.simulate(20).y.sum(axis=0), start)
-report.say(rf"With $\Lambda = {deaths * start:g}$, $R_0$ is still only {steady.r0():.4f}.")
+report.say(
+    rf"With $\Lambda = {deaths * start:g}$, $R_0$ is still only {steady.r0():.4f}."
+)
 
 # %% [markdown]
 # Compare $\alpha$ with $\mu$ and $\sigma$: almost everyone who is exposed dies or is treated before becoming
@@ -464,8 +551,10 @@ report.say(rf"With $\Lambda = {deaths * start:g}$, $R_0$ is still only {steady.r
 
 # %% tags=["remove-input"]
 report.say(
-    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
-    "benar, termasuk rumus $R_0$, kedua titik kesetimbangan, dan setiap suku deret Adomian Laplace. Namun, deret tiga "
+    '<div lang="id">\n\n'
+    f"Dari {len(findings)} pernyataan yang diperiksa, "
+    f"{findings.counts()['confirmed']} "
+    "terkonfirmasi, termasuk rumus $R_0$, kedua titik kesetimbangan, dan setiap suku deret Adomian Laplace. Namun, deret tiga "
     "suku hanya berlaku untuk waktu yang singkat: pada $q = 1$, galat $S$ melampaui 1% setelah "
     rf"$t = {series.trusted_until(1, 0.01, ['S']):.2f}$. Nilai awal berada di luar himpunan invarian, dan batas "
     r"$t/\Gamma(q)$ pada bukti eksistensi seharusnya $t^q/\Gamma(q + 1)$."

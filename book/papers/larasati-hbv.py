@@ -47,7 +47,9 @@ report.flow_diagram(
 
 # %% tags=["remove-input"]
 salatiga = paper.scenarios["salatiga"]
-report.inputs({"Salatiga": salatiga, "Illustration": paper.scenarios["illustration"]})
+report.inputs(
+    {"Salatiga": salatiga, "Illustration": paper.scenarios["illustration"]}
+)
 
 # %% [markdown]
 # **What are the states?** The text reads them as susceptible, infected and recovered people. If they were, moving
@@ -61,7 +63,7 @@ report.equations({r"\frac{d}{dt}(x + y + v)": sp.expand(sum(f.values()))})
 # liver cells and virus particles within one patient. The mathematics below holds on either reading; conclusions about a
 # town's population do not.
 #
-# ## The disease-free equilibrium and $R_0$
+# ## The disease-free equilibrium and R₀
 #
 # With $y = v = 0$, only the first equation is left. Then comes the
 # [next-generation recipe](../primer/next-generation.py), with $\beta v x/(x + y)$ as the new infections.
@@ -73,7 +75,14 @@ r, gamma, beta, a, rho, k, mu, R0 = sp.symbols("r gamma beta a rho k mu R0")
 (x_free,) = sp.solve(f[x].subs({y: 0, v: 0}), x)
 split = model.next_generation()
 K = split.F * split.V.inv()
-report.equations({"x^0": x_free, "F": split.F, "V": split.V, "FV^{-1}": K.applyfunc(sp.factor)})
+report.equations(
+    {
+        "x^0": x_free,
+        "F": split.F,
+        "V": split.V,
+        "FV^{-1}": K.applyfunc(sp.factor),
+    }
+)
 
 # %% [markdown]
 # The matrix is triangular, so its largest eigenvalue is its first entry.
@@ -97,7 +106,9 @@ report.evidence(paper, "free-point", "r0-formula")
 # uninfected share $x/(x + y)$ is $1/R_0$.
 
 # %%
-g = {state: rate.subs(beta, R0 * mu * (a + rho) / k) for state, rate in f.items()}
+g = {
+    state: rate.subs(beta, R0 * mu * (a + rho) / k) for state, rate in f.items()
+}
 
 (v_of_y,) = sp.solve(g[v], v)
 (y_of_x,) = sp.solve(sp.factor(g[y].subs(v, v_of_y) / y), y)
@@ -108,12 +119,20 @@ report.equations({v: v_of_y, y: y_of_x})
 
 # %%
 (x_star,) = sp.solve((g[x] + g[y]).subs(y, y_of_x).simplify(), x)
-star = {x: x_star, y: y_of_x.subs(x, x_star), v: v_of_y.subs(y, y_of_x).subs(x, x_star)}
+star = {
+    x: x_star,
+    y: y_of_x.subs(x, x_star),
+    v: v_of_y.subs(y, y_of_x).subs(x, x_star),
+}
 assert all(sp.factor(rate.subs(star)) == 0 for rate in g.values())
 
 D = sp.Symbol("D")
 report.equations(
-    {f"{state}^*": sp.factor(value * r / x_star) / D for state, value in star.items()} | {D: sp.collect(r / x_star, a)}
+    {
+        f"{state}^*": sp.factor(value * r / x_star) / D
+        for state, value in star.items()
+    }
+    | {D: sp.collect(r / x_star, a)}
 )
 
 # %% [markdown]
@@ -128,7 +147,10 @@ report.evidence(paper, "endemic-point", "endemic-exists")
 # the true point would be close to it, apart from that sign and a factor $\mu$.
 
 # %%
-report.equations({state: sp.factor(value.subs(gamma, a)) for state, value in star.items()}, r"{}^*\big|_{\gamma = a}")
+report.equations(
+    {state: sp.factor(value.subs(gamma, a)) for state, value in star.items()},
+    r"{}^*\big|_{\gamma = a}",
+)
 
 # %% [markdown]
 # ## Stability
@@ -138,18 +160,40 @@ report.equations({state: sp.factor(value.subs(gamma, a)) for state, value in sta
 
 # %%
 factors = model.characteristic_factors(model.disease_free())
-report.equations({r"P(\lambda)": sp.Mul(*(factor.as_expr() for factor in factors))})
+report.equations(
+    {r"P(\lambda)": sp.Mul(*(factor.as_expr() for factor in factors))}
+)
 
 # %% tags=["remove-input"]
-report.evidence(paper, "jacobian", "free-polynomial", "free-eigenvalues", "*-eigenvalue-sign", "free-*stable")
+report.evidence(
+    paper,
+    "jacobian",
+    "free-polynomial",
+    "free-eigenvalues",
+    "*-eigenvalue-sign",
+    "free-*stable",
+)
 
 # %% [markdown]
 # At the endemic point it is a cubic, $\lambda^3 + A_1\lambda^2 + A_2\lambda + A_3$.
 
 # %%
-J = sp.Matrix(list(g.values())).jacobian([x, y, v]).subs(star).applyfunc(sp.factor)
-_, A1, A2, A3 = (sp.factor(coefficient) for coefficient in J.charpoly().all_coeffs())
-report.equations({"A_1": sp.collect(A1, R0), "A_2": A2, "A_3": A3})
+J = (
+    sp.Matrix(list(g.values()))
+    .jacobian([x, y, v])
+    .subs(star)
+    .applyfunc(sp.factor)
+)
+_, A1, A2, A3 = (
+    sp.factor(coefficient) for coefficient in J.charpoly().all_coeffs()
+)
+report.equations(
+    {
+        "A_1": sp.collect(A1, R0),
+        "A_2": sp.apart(A2, R0).collect(R0, sp.factor),
+        "A_3": A3,
+    }
+)
 
 # %% [markdown]
 # The printed coefficients divide by $R_0 - 2$, yet nothing happens to the model at $R_0 = 2$.
@@ -165,7 +209,9 @@ report.evidence(paper, "endemic-a?")
 m = sp.Symbol("m")
 certificate = sp.Poly(sp.cancel((R0 * (A1 * A2 - A3)).subs(R0, 1 + m)))
 assert all(coefficient > 0 for coefficient in certificate.coeffs())
-report.say(f"$R_0\\,(A_1 A_2 - A_3)$ has {len(certificate.coeffs())} terms, and every one is positive.")
+report.say(
+    f"$R_0\\,(A_1 A_2 - A_3)$ has {len(certificate.coeffs())} terms, and every one is positive."
+)
 
 # %% tags=["remove-input"]
 report.evidence(paper, "endemic-stable", "endemic-unstable")
@@ -184,7 +230,10 @@ therapy = paper.models["therapy"]
 eta, epsilon = sp.symbols("eta epsilon")
 
 scaling = {beta: (1 - eta) * beta, k: (1 - epsilon) * k}
-assert all(sp.expand(therapy.equations[state] - f[state].subs(scaling)) == 0 for state in f)
+assert all(
+    sp.expand(therapy.equations[state] - f[state].subs(scaling)) == 0
+    for state in f
+)
 report.equations({"R_{0T}": r0.subs(scaling)})
 
 # %% [markdown]
@@ -207,7 +256,9 @@ cure_rate = None  # rho in Figure 4.2
 # Our copy has no figures, so we draw them from the captions and the text. The paper gives no unit of time.
 
 # %%
-scenario = salatiga.with_values({} if infection_rate is None else {"beta": infection_rate})
+scenario = salatiga.with_values(
+    {} if infection_rate is None else {"beta": infection_rate}
+)
 r0_of = sp.lambdify(rho, r0.subs(scenario.parameters))
 
 rates = np.linspace(0, 1, 1001)
@@ -250,14 +301,24 @@ report.curves(
 # cure, where they matter.
 
 # %%
-cure = paper.scenarios["figure-4.2"].parameters["rho"] if cure_rate is None else cure_rate
+cure = (
+    paper.scenarios["figure-4.2"].parameters["rho"]
+    if cure_rate is None
+    else cure_rate
+)
 theta = np.linspace(0, 1, 101)
 
 # %% tags=["remove-input"]
 fig, panels = report.canvas(1, 2, height=3)
-for axes, rate, name in zip(panels, (cure, 0), ("after Figure 4.2", "ours"), strict=True):
+for axes, rate, name in zip(
+    panels, (cure, 0), ("after Figure 4.2", "ours"), strict=True
+):
     axes.plot(theta, (1 - theta) * r0_of(rate))
-    axes.set(xlabel=r"combined efficacy $\theta$", ylabel="$R_{0T}$", title=rf"$\rho = {rate:g}$ ({name})")
+    axes.set(
+        xlabel=r"combined efficacy $\theta$",
+        ylabel="$R_{0T}$",
+        title=rf"$\rho = {rate:g}$ ({name})",
+    )
 panels[1].axhline(1, color="grey", linestyle="-", linewidth=0.8)
 report.figure(
     fig,
@@ -266,14 +327,28 @@ report.figure(
 )
 
 # %% tags=["remove-input"]
-report.evidence(paper, "r0-cure", "r0-near-full-cure", "cure-stabilises", "r0-epsilon", "r0-eta")
+report.evidence(
+    paper,
+    "r0-cure",
+    "r0-near-full-cure",
+    "cure-stabilises",
+    "r0-epsilon",
+    "r0-eta",
+)
 
 # %% [markdown]
 # Find the threshold for yourself:
 
 # %% tags=["remove-input"]
-cure_rates = {"No cure": 0, "At the threshold": round(salatiga.evaluate(critical), 6), "Figure 4.2": 1}
-presets = {label: salatiga.parameters | {"rho": value} for label, value in cure_rates.items()}
+cure_rates = {
+    "No cure": 0,
+    "At the threshold": round(salatiga.evaluate(critical), 6),
+    "Figure 4.2": 1,
+}
+presets = {
+    label: salatiga.parameters | {"rho": value}
+    for label, value in cure_rates.items()
+}
 report.calculator(model.r0(), presets, meanings=model.meanings)
 
 # %% [markdown]
@@ -282,19 +357,33 @@ report.calculator(model.r0(), presets, meanings=model.meanings)
 # The paper gives no $r$ or $\gamma$, so the next two figures use the illustrative values of ours from the table above.
 # The sign of a [centre-manifold coefficient](../primer/stability.py#bifurcation) says how the endemic state is born.
 
-# %%
+# %% tags=["hide-input"]
 illustration = paper.scenarios["illustration"]
 found = model.bifurcation()
-report.say(f"The coefficient is {report.math(found.a)}, so the bifurcation is **{found.direction}**.")
-report.bifurcation_diagram(illustration, value_label="count", caption="Equilibria, on illustrative values of ours.")
+report.say(
+    f"The coefficient is {report.math(found.a)}, so the bifurcation is **{found.direction}**."
+)
+report.bifurcation_diagram(
+    illustration,
+    value_label="count",
+    caption="Equilibria, on illustrative values of ours.",
+)
 
 # %% [markdown]
 # The [elasticities](../primer/stability.py#elasticities) of $a$ and $\rho$ add up to $-1$: cure matters in proportion
 # to its share of the exits from $y$.
 
-# %%
-report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in (a, rho)})
-report.elasticity_chart(illustration, caption="Elasticities of R0, with an illustrative cure rate of ours.")
+# %% tags=["hide-input"]
+report.equations(
+    {
+        rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p]
+        for p in (a, rho)
+    }
+)
+report.elasticity_chart(
+    illustration,
+    caption="Elasticities of R0, with an illustrative cure rate of ours.",
+)
 
 # %% [markdown]
 # ## What we leave unchecked
@@ -349,9 +438,13 @@ report.equations({r"k y^* - \mu v^*": residual})
 # %%
 untreated = salatiga.with_values({"rho": 0}).r0()
 each, alone = 1 - untreated**-0.5, 1 - 1 / untreated
-both = paper.scenarios["figure-4.2"].with_values({"rho": 0, "eta": each, "epsilon": each})
+both = paper.scenarios["figure-4.2"].with_values(
+    {"rho": 0, "eta": each, "epsilon": each}
+)
 assert abs(both.r0() - 1) < 1e-12
-report.say(f"Each must block {each:.1%}, against {alone:.1%} for one drug alone.")
+report.say(
+    f"Each must block {each:.1%}, against {alone:.1%} for one drug alone."
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -374,7 +467,9 @@ report.say(f"Each must block {each:.1%}, against {alone:.1%} for one drug alone.
 production = sp.Matrix([[0, 0], [k, 0]])
 other = (split.F + production) * (split.V + production).inv()
 assert sp.simplify(other**2 - r0 * sp.eye(2)) == sp.zeros(2)
-report.equations({"FV^{-1}": other.applyfunc(sp.factor), r"\text{radius}": sp.sqrt(r0)})
+report.equations(
+    {"FV^{-1}": other.applyfunc(sp.factor), r"\text{radius}": sp.sqrt(r0)}
+)
 
 # %% [markdown]
 # It is the square root of ours, so the threshold is the same. It counts cell to virus and virus to cell as two
@@ -391,8 +486,10 @@ report.equations({"FV^{-1}": other.applyfunc(sp.factor), r"\text{radius}": sp.sq
 
 # %% tags=["remove-input"]
 report.say(
-    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
-    "benar, termasuk rumus $R_0$ dan $R_{0T}$. Titik kesetimbangan endemik yang tercetak bernilai negatif untuk "
+    '<div lang="id">\n\n'
+    f"Dari {len(findings)} pernyataan yang diperiksa, "
+    f"{findings.counts()['confirmed']} "
+    "terkonfirmasi, termasuk rumus $R_0$ dan $R_{0T}$. Titik kesetimbangan endemik yang tercetak bernilai negatif untuk "
     "$R_0 > 1$, dan koefisien $A_1$, $A_2$, $A_3$ perlu dikoreksi; meskipun demikian, titik endemik yang benar "
     "terbukti stabil lokal. Dengan data Salatiga, $R_0$ sudah kurang dari 1 ketika laju pengobatan "
     rf"$\rho > {salatiga.evaluate(critical):.6f}$, jauh di bawah satu."

@@ -42,7 +42,10 @@ f = model.equations
 report.equations(f, r"\frac{d{}}{dt}")
 
 # %% tags=["remove-input"]
-report.flow_diagram(model, caption="The flows of system (1), drawn from its equations. Infected states are shaded.")
+report.flow_diagram(
+    model,
+    caption="The flows of system (1), drawn from its equations. Infected states are shaded.",
+)
 
 # %% tags=["remove-input"]
 table_2, table_3 = paper.scenarios["table-2"], paper.scenarios["table-3"]
@@ -58,11 +61,15 @@ report.inputs({"Table 2": table_2, "Table 3": table_3})
 
 # %%
 S, I, R, C = model.states
-N, alpha, omega, sigma, mu, tau, delta, zeta, R0 = sp.symbols("N alpha omega sigma mu tau delta zeta R0")
+N, alpha, omega, sigma, mu, tau, delta, zeta, R0 = sp.symbols(
+    "N alpha omega sigma mu tau delta zeta R0"
+)
 
 free = sp.solve([f[x].subs({I: 0, C: 0}) for x in (S, R)], [S, R])
 total = sp.factor(free[S] + free[R])
-report.equations({"S^0": free[S], "R^0": sp.factor(free[R]), "S^0 + R^0": total})
+report.equations(
+    {"S^0": free[S], "R^0": sp.factor(free[R]), "S^0 + R^0": total}
+)
 
 # %% tags=["remove-input"]
 report.say(
@@ -100,7 +107,14 @@ report.equations({"R_0": r0})
 # a different road through $V^{-1}$; compare each step, and then where it arrives.
 
 # %% tags=["remove-input"]
-report.evidence(paper, "infected-jacobian*", "matrix-?", "v-inverse", "next-generation*", "r0-formula")
+report.evidence(
+    paper,
+    "infected-jacobian*",
+    "matrix-?",
+    "v-inverse",
+    "next-generation*",
+    "r0-formula",
+)
 
 # %% [markdown]
 # ## The endemic equilibrium
@@ -115,7 +129,12 @@ assert sp.factor(s_star - free[S] / model.r0()) == 0
 
 (i_star,) = sp.solve((f[S] + f[I]).subs(S, free[S] / R0), I)
 (r_star,) = sp.solve(f[R], R)
-star = {S: free[S] / R0, I: sp.factor(i_star).subs(exits), C: c_of_i.subs(exits), R: r_star}
+star = {
+    S: free[S] / R0,
+    I: sp.factor(i_star).subs(exits),
+    C: c_of_i.subs(exits),
+    R: r_star,
+}
 report.equations(star, "{}^*")
 
 # %% [markdown]
@@ -131,8 +150,16 @@ report.evidence(paper, "endemic-i", "endemic-c", "endemic-r", "endemic-exists")
 # has gone astray.
 
 # %%
-printed_bracket = alpha * (delta + mu) + (delta + mu + tau) * (mu + omega + sigma)  # its 11 terms, gathered
-report.equations({r"k_1 k_2 - \text{printed}": sp.expand((k1 * k2).subs(written_out) - printed_bracket)})
+printed_bracket = alpha * (delta + mu) + (delta + mu + tau) * (
+    mu + omega + sigma
+)  # its 11 terms, gathered
+report.equations(
+    {
+        r"k_1 k_2 - \text{printed}": sp.expand(
+            (k1 * k2).subs(written_out) - printed_bracket
+        )
+    }
+)
 
 # %% [markdown]
 # ## Stability
@@ -141,7 +168,13 @@ report.equations({r"k_1 k_2 - \text{printed}": sp.expand((k1 * k2).subs(written_
 # $C$.
 
 # %%
-report.equations({"J": model.jacobian().subs(exits).subs({-rate: -short for rate, short in exits.items()})})
+report.equations(
+    {
+        "J": model.jacobian()
+        .subs(exits)
+        .subs({-rate: -short for rate, short in exits.items()})
+    }
+)
 
 # %% tags=["remove-input"]
 report.evidence(paper, "jacobian")
@@ -153,7 +186,12 @@ report.evidence(paper, "jacobian")
 
 # %%
 assert sp.factor((F - V).det() - k1 * k2 * (1 - r0)) == 0
-report.equations({r"\text{trace}": (F - V).trace(), r"\text{determinant}": k1 * k2 * (1 - R0)})
+report.equations(
+    {
+        r"\text{trace}": (F - V).trace(),
+        r"\text{determinant}": k1 * k2 * (1 - R0),
+    }
+)
 
 # %% [markdown]
 # If $R_0 < 1$, the determinant is positive and the trace negative, and for a 2 × 2 matrix that means stability. The
@@ -161,8 +199,21 @@ report.equations({r"\text{trace}": (F - V).trace(), r"\text{determinant}": k1 * 
 # *negative* determinant. So we judge the theorem and the steps of its proof apart.
 
 # %% tags=["remove-input"]
-report.evidence(paper, "free-*stable", "free-jacobian", "free-eigenvalue", "free-block", "trace-determinant-test")
-report.evidence(paper, "free-trace", "trace-condition", "free-determinant", "determinant-condition")
+report.evidence(
+    paper,
+    "free-*stable",
+    "free-jacobian",
+    "free-eigenvalue",
+    "free-block",
+    "trace-determinant-test",
+)
+report.evidence(
+    paper,
+    "free-trace",
+    "trace-condition",
+    "free-determinant",
+    "determinant-condition",
+)
 
 # %% [markdown]
 # The printed determinant has the opposite sign to the true one, so two slips cancel and the proof reaches the right
@@ -187,10 +238,17 @@ report.evidence(paper, "endemic-stable")
 # of the Jacobian above them.
 
 # %% tags=["remove-input"]
-report.evidence(paper, "endemic-jacobian", "endemic-a?", "quartic-test", "proof-*", "r0-contact")
+report.evidence(
+    paper,
+    "endemic-jacobian",
+    "endemic-a?",
+    "quartic-test",
+    "proof-*",
+    "r0-contact",
+)
 
 # %% [markdown]
-# ## The two printed values of $R_0$
+# ## The two printed values of R₀
 #
 # $R_0$ depends on ten parameters, and each table gives six. Without the other four, nobody can confirm or refute a
 # number.
@@ -208,18 +266,28 @@ reduced = sp.factor(r0.subs(zeta, u * k2)).subs(written_out)
 report.equations({"R_0": reduced})
 
 # %%
-printed = [sp.Rational(findings[name].printed) for name in ("r0-table-2", "r0-table-3")]
-by_table = [reduced.subs({p: sp.Rational(str(v)) for p, v in case.parameters.items()}) for case in (table_2, table_3)]
+printed = [
+    sp.Rational(findings[name].printed) for name in ("r0-table-2", "r0-table-3")
+]
+by_table = [
+    reduced.subs({p: sp.Rational(str(v)) for p, v in case.parameters.items()})
+    for case in (table_2, table_3)
+]
 
 at_zero = [float(formula.subs({sigma: 0, u: 0})) for formula in by_table]
-fitted = [float(sp.solve(formula.subs(u, 0) - target)[0]) for formula, target in zip(by_table, printed, strict=True)]
+fitted = [
+    float(sp.solve(formula.subs(u, 0) - target)[0])
+    for formula, target in zip(by_table, printed, strict=True)
+]
 
 # %% tags=["remove-input"]
 report.table(
     ["Table", "Printed", "With the four at zero", "Fitted σ, with ζ = 0"],
     [
         [number, report.math(float(target), 10), zero, report.math(value, 5)]
-        for number, target, zero, value in zip((2, 3), printed, at_zero, fitted, strict=True)
+        for number, target, zero, value in zip(
+            (2, 3), printed, at_zero, fitted, strict=True
+        )
     ],
 )
 
@@ -233,22 +301,34 @@ report.table(
 
 # %%
 def common_choice(targets):
-    equations = [sp.numer(sp.together(formula - target)) for formula, target in zip(by_table, targets, strict=True)]
+    equations = [
+        sp.numer(sp.together(formula - target))
+        for formula, target in zip(by_table, targets, strict=True)
+    ]
     (solution,) = sp.linsolve(equations, sigma, u)
     return solution
 
 
-report.equations(dict(zip((sigma, u), map(float, common_choice(printed)), strict=True)))
+report.equations(
+    dict(zip((sigma, u), map(float, common_choice(printed)), strict=True))
+)
 
 # %% [markdown]
 # The one solution has $u < 0$, which non-negative rates cannot give. Rounding is not to blame: $u$ is monotone in each
 # target, and stays negative when either is moved by as much as a thousandth.
 
 # %%
-nudges = itertools.product([sp.Rational(-1, 1000), sp.Rational(1, 1000)], repeat=2)
-corners = [common_choice([printed[0] + first, printed[1] + second])[1] for first, second in nudges]
+nudges = itertools.product(
+    [sp.Rational(-1, 1000), sp.Rational(1, 1000)], repeat=2
+)
+corners = [
+    common_choice([printed[0] + first, printed[1] + second])[1]
+    for first, second in nudges
+]
 assert max(corners) < 0
-report.say(f"Over that range, $u$ lies between {float(min(corners)):.3f} and {float(max(corners)):.3f}.")
+report.say(
+    f"Over that range, $u$ lies between {float(min(corners)):.3f} and {float(max(corners)):.3f}."
+)
 
 # %% [markdown]
 # So **no single non-negative choice of the four gives both printed values.** The authors may well have used different
@@ -263,7 +343,10 @@ presets = {
     "Table 3 with our values": figure_3,
 }
 report.calculator(
-    model.r0(), {label: case.parameters for label, case in presets.items()}, meanings=model.meanings, ours=figure_2.ours
+    model.r0(),
+    {label: case.parameters for label, case in presets.items()},
+    meanings=model.meanings,
+    ours=figure_2.ours,
 )
 
 # %% [markdown]
@@ -291,7 +374,7 @@ changes = {name: value for name, value in changes.items() if value is not None}
 below, above = figure_2.with_values(changes), figure_3.with_values(changes)
 report.inputs({"Figure 2": below, "Figure 3": above})
 
-# %%
+# %% tags=["hide-input"]
 report.trajectories(
     {"Figure 2": below.simulate(until)},
     time_label="time (months)",
@@ -306,7 +389,7 @@ report.trajectories(
 # %% tags=["remove-input"]
 report.evidence(paper, "figure-2-*")
 
-# %%
+# %% tags=["hide-input"]
 report.trajectories(
     {"Figure 3": above.simulate(until)},
     time_label="time (months)",
@@ -322,7 +405,7 @@ report.evidence(paper, "figure-3-*")
 # Why does the infection fall at first, although $R_0 > 1$? Because $R_0$ refers to the disease-free point, and our
 # population starts far below it. The endemic state takes much longer to appear.
 
-# %%
+# %% tags=["hide-input"]
 report.trajectories(
     {"Figure 3": above.simulate(3000, t_eval=np.linspace(0, 3000, 1000))},
     states=["S", "I"],
@@ -338,22 +421,32 @@ report.trajectories(
 # The sign of a [centre-manifold coefficient](../primer/stability.py#bifurcation) says how the endemic state is born at
 # $R_0 = 1$.
 
-# %%
+# %% tags=["hide-input"]
 found = model.bifurcation()
-report.say(f"The coefficient is {report.math(found.a.subs(exits))}, so the bifurcation is **{found.direction}**.")
+report.say(
+    f"The coefficient is {report.math(found.a.subs(exits))}, so the bifurcation is **{found.direction}**."
+)
 report.bifurcation_diagram(
-    above, value_label="people", caption="Equilibria for Table 3, completed with values of ours."
+    above,
+    value_label="people",
+    caption="Equilibria for Table 3, completed with values of ours.",
 )
 
 # %% [markdown]
 # The [elasticities](../primer/stability.py#elasticities) show that the omission matters: on our values the missing
 # $\sigma$ is one of the strongest levers on $R_0$.
 
-# %%
+# %% tags=["hide-input"]
 report.equations(
-    {rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p].subs(exits) for p in (sigma, sp.Symbol("gamma"))}
+    {
+        rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p].subs(exits)
+        for p in (sigma, sp.Symbol("gamma"))
+    }
 )
-report.elasticity_chart(above, caption="Elasticities of R0 for Table 3, completed with values of ours.")
+report.elasticity_chart(
+    above,
+    caption="Elasticities of R0 for Table 3, completed with values of ours.",
+)
 
 # %% [markdown]
 # ## What we leave unchecked
@@ -439,7 +532,11 @@ for case, target in zip((table_2, table_3), printed, strict=True):
     needed += sp.solve(model.r0().subs(values) - target, sigma)
 
 top, bottom = sp.fraction(sp.cancel(needed[1] - needed[0]))
-assert all(coefficient > 0 for part in (top, bottom) for coefficient in sp.Poly(part).coeffs())
+assert all(
+    coefficient > 0
+    for part in (top, bottom)
+    for coefficient in sp.Poly(part).coeffs()
+)
 report.say(
     f"The difference is a ratio of two polynomials, with {len(top.args)} and {len(bottom.args)} terms, all positive."
 )
@@ -459,8 +556,10 @@ report.say(
 
 # %% tags=["remove-input"]
 report.say(
-    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {findings.counts()["confirmed"]} terbukti '
-    "benar, termasuk rumus $R_0$ dan kedua teorema kestabilan, walaupun beberapa langkah pembuktiannya perlu "
+    '<div lang="id">\n\n'
+    f"Dari {len(findings)} pernyataan yang diperiksa, "
+    f"{findings.counts()['confirmed']} "
+    "terkonfirmasi, termasuk rumus $R_0$ dan kedua teorema kestabilan, walaupun beberapa langkah pembuktiannya perlu "
     r"dikoreksi. Nilai $S_2$ dan $I_2$ yang tercetak berlaku untuk $\zeta = 0$. "
     f"Nilai $R_0$ = {findings['r0-table-2'].printed} dan {findings['r0-table-3'].printed} tidak dapat diperiksa, "
     r"karena $\sigma$, $\tau$, $\delta$ dan $\zeta$ tidak tercantum dalam salinan kami. Tidak ada satu pilihan nilai "

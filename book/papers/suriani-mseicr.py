@@ -43,14 +43,23 @@ f = model.equations
 report.equations(f, r"D^\alpha {}")
 
 # %% tags=["remove-input"]
-report.flow_diagram(model, caption="The flows of system (3.1), drawn from its equations. Infected states are shaded.")
+report.flow_diagram(
+    model,
+    caption="The flows of system (3.1), drawn from its equations. Infected states are shaded.",
+)
 
 # %% tags=["remove-input"]
 table = paper.scenarios["table-3.1"]
 report.inputs({"Table 3.1": table, "Table 2.1": paper.scenarios["table-2.1"]})
 
 # %% tags=["remove-input"]
-report.evidence(paper, "constant-population", "proportions", "equilibrium-equations", "jacobian")
+report.evidence(
+    paper,
+    "constant-population",
+    "proportions",
+    "equilibrium-equations",
+    "jacobian",
+)
 
 # %% [markdown]
 # ## The disease-free equilibrium
@@ -81,7 +90,11 @@ S0, c1, c2, c3 = sp.symbols("S^0 c1:4")
 exits = {beta + eta1: c1, beta + eta2: c2, beta + eta3 + u2: c3}
 
 split = model.next_generation()
-F = sp.Matrix(list(split.new_infections.values())).jacobian([E, I, C]).subs(S, S0)
+F = (
+    sp.Matrix(list(split.new_infections.values()))
+    .jacobian([E, I, C])
+    .subs(S, S0)
+)
 V = split.V.subs(exits)
 report.equations({"F": F, "V": V, "V^{-1}": V.inv()})
 
@@ -99,8 +112,17 @@ report.equations({"R_0": r0})
 # to be carriers. Notice what is absent: **the order $\alpha$ does not appear in $R_0$.**
 
 # %% tags=["remove-input"]
-report.evidence(paper, "new-infections", "transitions", "matrix-?", "v-inverse", "next-generation*")
-report.evidence(paper, "r0-short", "r0-formula", "r0-vaccination", "r0-treatment")
+report.evidence(
+    paper,
+    "new-infections",
+    "transitions",
+    "matrix-?",
+    "v-inverse",
+    "next-generation*",
+)
+report.evidence(
+    paper, "r0-short", "r0-formula", "r0-vaccination", "r0-treatment"
+)
 
 # %% [markdown]
 # ## The endemic equilibrium
@@ -125,7 +147,9 @@ last = f[R].subs(R, 1 - free[M] - S - E - I - C).subs(chain)
 assert sp.factor(last.subs(I, 0) - (beta + eta4 + u1) * (S - free[S])) == 0
 
 D, R0 = sp.symbols("D R0")
-report.equations({"I^*": (beta + eta4 + u1) * S0 * (1 - 1 / R0) / D, D: last.diff(I)})
+report.equations(
+    {"I^*": (beta + eta4 + u1) * S0 * (1 - 1 / R0) / D, D: last.diff(I)}
+)
 
 # %% [markdown]
 # Every term of $D$ is positive, so there is one endemic equilibrium when $R_0 > 1$ and none otherwise.
@@ -142,7 +166,9 @@ report.evidence(paper, "endemic-point", "endemic-exists")
 
 # %%
 pair = sp.Matrix([f[S], f[R]]).jacobian([S, R]).subs(healthy)
-report.equations({"J_{SR}": pair, r"\text{eigenvalues}": tuple(sp.ordered(pair.eigenvals()))})
+report.equations(
+    {"J_{SR}": pair, r"\text{eigenvalues}": tuple(sp.ordered(pair.eigenvals()))}
+)
 
 # %% [markdown]
 # The infected block is $F - V$. Its characteristic polynomial is $\lambda^3 + a_1\lambda^2 + a_2\lambda + a_3$.
@@ -150,13 +176,17 @@ report.equations({"J_{SR}": pair, r"\text{eigenvalues}": tuple(sp.ordered(pair.e
 # %%
 _, *cubic = (F - V).charpoly().all_coeffs()
 assert sp.expand(cubic[2] - c1 * c2 * c3 * (1 - r0)) == 0
-report.equations({"a_1": cubic[0], "a_2": cubic[1], "a_3": c1 * c2 * c3 * (1 - R0)})
+report.equations(
+    {"a_1": cubic[0], "a_2": cubic[1], "a_3": c1 * c2 * c3 * (1 - R0)}
+)
 
 # %% [markdown]
 # So $a_3$ changes sign exactly at $R_0 = 1$.
 
 # %% tags=["remove-input"]
-report.evidence(paper, "free-jacobian*", "endemic-jacobian", "eigenvalue-?", "cubic-a?")
+report.evidence(
+    paper, "free-jacobian*", "endemic-jacobian", "eigenvalue-?", "cubic-a?"
+)
 
 # %% [markdown]
 # A theorem can be true although its printed proof is not. We judge the theorems apart, by
@@ -189,7 +219,9 @@ report.equations(
     {
         "a_2 + 2 x a_1": sp.expand(b2 + 2 * x * b1),
         r"P\big|_{a_3 = a_1 a_2}": sp.factor(borderline),
-        r"D(P)\big|_{a_3 = a_1 a_2}": sp.factor(sp.discriminant(borderline, lam)),
+        r"D(P)\big|_{a_3 = a_1 a_2}": sp.factor(
+            sp.discriminant(borderline, lam)
+        ),
     }
 )
 
@@ -204,8 +236,16 @@ report.equations(
 
 # %% tags=["hide-input"]
 entry = sp.Symbol("e")
-rows = [[1, entry, a2, a3, 0], [0, 1, a1, a2, a3], [3, 2 * a1, a2, 0, 0], [0, 3, 2 * a1, a2, 0], [0, 0, 3, 2 * a1, a2]]
-gap = -sp.Matrix(rows).det() - sp.discriminant(lam**3 + a1 * lam**2 + a2 * lam + a3, lam)
+rows = [
+    [1, entry, a2, a3, 0],
+    [0, 1, a1, a2, a3],
+    [3, 2 * a1, a2, 0, 0],
+    [0, 3, 2 * a1, a2, 0],
+    [0, 0, 3, 2 * a1, a2],
+]
+gap = -sp.Matrix(rows).det() - sp.discriminant(
+    lam**3 + a1 * lam**2 + a2 * lam + a3, lam
+)
 report.equations({r"\text{gap with entry } e": sp.factor(gap)})
 
 # %% [markdown]
@@ -225,13 +265,29 @@ report.evidence(paper, "eigenvalue-values", "free-point-value")
 # %%
 for_r0 = findings["r0-value"].explanation["parameters"]
 for_point = findings["free-point-value"].explanation["parameters"]
-swapped = {name: paper.scenarios["table-2.1"].parameters[name] for name in ("u1", "u2")}
+swapped = {
+    name: paper.scenarios["table-2.1"].parameters[name] for name in ("u1", "u2")
+}
 
-trials = {"Table 3.1": {}, "Rates of Table 2.1": swapped, "Gives the point": for_point, "Gives R0": for_r0}
+trials = {
+    "Table 3.1": {},
+    "Rates of Table 2.1": swapped,
+    "Gives the point": for_point,
+    "Gives R0": for_r0,
+}
 trials = {label: table.with_values(change) for label, change in trials.items()}
 report.table(
     ["Inputs", u1, u2, R0, S0],
-    [[label, s.parameters["u1"], s.parameters["u2"], s.r0(), s.evaluate(free[S])] for label, s in trials.items()],
+    [
+        [
+            label,
+            s.parameters["u1"],
+            s.parameters["u2"],
+            s.r0(),
+            s.evaluate(free[S]),
+        ]
+        for label, s in trials.items()
+    ],
 )
 
 # %% [markdown]
@@ -243,7 +299,9 @@ report.table(
 
 # %% tags=["remove-input"]
 presets = {"Table 3.1": table.parameters}
-presets[", ".join(f"{name} = {value:g}" for name, value in for_r0.items())] = trials["Gives R0"].parameters
+presets[", ".join(f"{name} = {value:g}" for name, value in for_r0.items())] = (
+    trials["Gives R0"].parameters
+)
 report.calculator(model.r0(), presets, meanings=model.meanings)
 
 # %% [markdown]
@@ -251,8 +309,13 @@ report.calculator(model.r0(), presets, meanings=model.meanings)
 
 # %% tags=["remove-input"]
 lowest_rho, highest_rho = 0.8, 20.49  # the range that Table 2.1 prints
-r0_range = [table.with_values({"rho": rho}).r0() for rho in (lowest_rho, highest_rho)]
-assert not {"alpha1", "alpha2", "alpha3"} & set(table.parameters) and not table.missing
+r0_range = [
+    table.with_values({"rho": rho}).r0() for rho in (lowest_rho, highest_rho)
+]
+assert (
+    not {"alpha1", "alpha2", "alpha3"} & set(table.parameters)
+    and not table.missing
+)
 report.say(
     f"- The states are shares of the population, but their initial values sum to {sum(table.initial.values()):g}.\n"
     rf"- Table 3.1 has $\rho = {table.parameters['rho']:g}$, outside the range {lowest_rho} to {highest_rho} of "
@@ -278,12 +341,17 @@ treatment = None  # u2
 # Here is Figure 3.1, by the paper's method, [Grünwald-Letnikov](../methods/fractional.py#grünwald-letnikov). Our copy
 # has no figures, so we draw it from the caption and the text.
 
-# %%
+# %% tags=["hide-input"]
 changes = {"u1": vaccination, "u2": treatment}
-scenario = table.with_values({name: value for name, value in changes.items() if value is not None})
+scenario = table.with_values(
+    {name: value for name, value in changes.items() if value is not None}
+)
 at_order = {order: scenario.with_values(order=order) for order in orders}
 
-runs = {f"α = {order}": s.simulate(until, method="grunwald", step=step) for order, s in at_order.items()}
+runs = {
+    f"α = {order}": s.simulate(until, method="grunwald", step=step)
+    for order, s in at_order.items()
+}
 report.trajectories(
     runs,
     time_label="time (years)",
@@ -293,11 +361,14 @@ report.trajectories(
 )
 
 # %% [markdown]
-# Most of the action is over within a few decades. The slider shows those on converged solutions.
+# The first decades are crowded against the axis. The slider spreads them out, on converged solutions.
 
 # %% tags=["remove-input"]
 early = np.linspace(0, 1, 161) ** 2 * 40
-slides = {q: scenario.with_values(order=q).simulate(40, t_eval=early) for q in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)}
+slides = {
+    q: scenario.with_values(order=q).simulate(40, t_eval=early)
+    for q in (0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+}
 report.order_slider(
     early,
     {q: dict(zip(run.states, run.y, strict=True)) for q, run in slides.items()},
@@ -307,17 +378,26 @@ report.order_slider(
 )
 
 # %% tags=["remove-input"]
-report.evidence(paper, "?-rises", "?-peaks", "converges", "not-yet-near", "nearer-with-order")
+report.evidence(
+    paper,
+    "?-rises",
+    "?-peaks",
+    "converges",
+    "not-yet-near",
+    "nearer-with-order",
+)
 
 # %% [markdown]
-# Two of these need a word. $S$ dips in the first year or two, too briefly to show on an axis of 500 years, so we judge
-# its rise from year 5. And the description of $C$ is a second witness for the rates that the search found, which knew
-# nothing of the figure.
+# Two of these need a word. $S$ first dips, for a year or two of the 500. The text passes over that, and so do we: we
+# judge its rise from year 5, which is our choice. And the description of $C$ is a second witness for the rates that the
+# search found, which knew nothing of the figure.
 
 # %%
+rows = []
 for label in ("Table 3.1", "Gives R0"):
     carriers = trials[label].with_values(order=0.5).simulate(500)["C"]
-    report.say(f"{label}: $C$ starts at {carriers[0]:g}, and its largest value is {carriers.max():.3f}.")
+    rows.append([label, carriers[0], report.math(carriers.max(), 4)])
+report.table(["Inputs", "C at the start", "Its largest value"], rows)
 
 # %% [markdown]
 # ### How accurate is the paper's method?
@@ -332,15 +412,28 @@ converged = [s.simulate(until, t_eval=years).y for s in ends]
 
 errors = []
 for h in (4 * step, 2 * step, step):
-    coarse = [s.simulate(until, t_eval=years, method="grunwald", step=h).y for s in ends]
-    errors.append([h, *(report.math(np.abs(a - b).max(), 2) for a, b in zip(coarse, converged, strict=True))])
-report.table(["Step (years)", *(f"Error at α = {s.order}" for s in ends)], errors)
+    coarse = [
+        s.simulate(until, t_eval=years, method="grunwald", step=h).y
+        for s in ends
+    ]
+    errors.append(
+        [
+            h,
+            *(
+                report.math(np.abs(a - b).max(), 2)
+                for a, b in zip(coarse, converged, strict=True)
+            ),
+        ]
+    )
+report.table(
+    ["Step (years)", *(f"Error at α = {s.order}" for s in ends)], errors
+)
 
 # %% [markdown]
 # The error is roughly proportional to the step, as it should be for a first-order method. It is far too small to
 # account for a curve that goes the wrong way.
 #
-# ### Can $M$ rise?
+# ### Can M rise?
 #
 # The equation for $M$ is linear and involves no other state. Its solution is
 # $M(t) = M^0 + (M(0) - M^0)\,E_\alpha(-(\beta + \psi)\,t^\alpha)$, where the Mittag-Leffler function $E_\alpha$ falls
@@ -353,13 +446,19 @@ report.table(["Step (years)", *(f"Error at α = {s.order}" for s in ends)], erro
 order, start, limit = min(orders), table.initial["M"], table.evaluate(free[M])
 rate = table.evaluate(-f[M].diff(M))
 t = np.arange(0, until + 0.25, 0.5)
-exact = limit + (start - limit) * mittag_leffler(-rate * t**order, order, 1).real
-assert np.allclose(exact, at_order[order].simulate(t[-1], t_eval=t)["M"], rtol=1e-6)
+exact = (
+    limit + (start - limit) * mittag_leffler(-rate * t**order, order, 1).real
+)
+assert np.allclose(
+    exact, at_order[order].simulate(t[-1], t_eval=t)["M"], rtol=1e-6
+)
 
 weights = np.cumprod(1 - (1 + order) / np.arange(1, t.size))
 faulty = [start]
 for n in range(1, t.size):
-    faulty.append(0.5**order * rate * (limit - faulty[-1]) - weights[:n] @ faulty[::-1])
+    faulty.append(
+        0.5**order * rate * (limit - faulty[-1]) - weights[:n] @ faulty[::-1]
+    )
 
 # %% tags=["remove-input"]
 report.curves(
@@ -373,8 +472,8 @@ report.curves(
 )
 
 # %% [markdown]
-# The faulty curve collapses and then rises, much as the text describes. Whether the authors used such a scheme we
-# cannot tell.
+# The faulty curve collapses and then slowly rises, which may be the rise that the text describes. Whether the authors
+# used such a scheme we cannot tell.
 #
 # ### Does a low order make the disease endemic?
 #
@@ -383,7 +482,9 @@ report.curves(
 # depends on $\alpha$.
 
 # %% tags=["remove-input"]
-report.evidence(paper, "r0-at-order-*", "*-at-low-orders", "free-at-high-orders")
+report.evidence(
+    paper, "r0-at-order-*", "*-at-low-orders", "free-at-high-orders"
+)
 
 # %% [markdown]
 # What the authors saw is real, but it is slowness. For large $t$ the Caputo derivative of a solution that tends to
@@ -396,12 +497,18 @@ report.evidence(paper, "r0-at-order-*", "*-at-low-orders", "free-at-high-orders"
 # %%
 point = model.disease_free()
 J = np.array(model.jacobian(point).applyfunc(table.evaluate), dtype=float)
-distance = [table.evaluate(point[x]) - table.initial[x.name] for x in model.states]
+distance = [
+    table.evaluate(point[x]) - table.initial[x.name] for x in model.states
+]
 amplitude = np.linalg.solve(J, distance)[model.states.index(I)]
 
 late = np.geomspace(1, 1e6, 120)
 low = min(orders)
-tails = {f"α = {q}": table.with_values(order=q).simulate(1e6, t_eval=late)["I"] for q in orders if q < 1}
+tails = {
+    f"α = {q}": table.with_values(order=q).simulate(1e6, t_eval=late)["I"]
+    for q in orders
+    if q < 1
+}
 if low < 1:
     tails[f"the formula, α = {low}"] = amplitude * late**-low / gamma(1 - low)
 
@@ -422,21 +529,32 @@ report.curves(
 # The paper does not ask how the endemic state is born at $R_0 = 1$. The sign of a
 # [centre-manifold coefficient](../primer/stability.py#bifurcation) $a$ decides it.
 
-# %%
+# %% tags=["hide-input"]
 found = model.bifurcation()
 report.say(
     f"The bifurcation is **{found.direction}** for all admissible values. "
     f"At the values of the simulations, $a = {scenario.evaluate(found.a):.3f}$."
 )
-report.bifurcation_diagram(scenario, value_label="share", caption="Equilibria as the transmission rate is varied.")
+report.bifurcation_diagram(
+    scenario,
+    value_label="share",
+    caption="Equilibria as the transmission rate is varied.",
+)
 
 # %% [markdown]
 # So bringing $R_0$ below 1 removes the endemic state. The [elasticities](../primer/stability.py#elasticities) say which
 # parameters do that most readily.
 
-# %%
-report.equations({rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p] for p in (u1, u2)})
-report.elasticity_chart(scenario, caption="Elasticities of R0, at the values of the simulations.")
+# %% tags=["hide-input"]
+report.equations(
+    {
+        rf"\varepsilon_{{{sp.latex(p)}}}": model.elasticities()[p]
+        for p in (u1, u2)
+    }
+)
+report.elasticity_chart(
+    scenario, caption="Elasticities of R0, at the values of the simulations."
+)
 
 # %% [markdown]
 # ## What we leave unchecked
@@ -492,7 +610,9 @@ report.equations({"R_0": by_hand})
 # %%
 example = sp.Poly([1, 7, -28, 20], lam)
 assert example.discriminant() > 0 and max(example.all_roots()) > 0
-report.equations({"D(P)": example.discriminant(), "P": sp.factor(example.as_expr())})
+report.equations(
+    {"D(P)": example.discriminant(), "P": sp.factor(example.as_expr())}
+)
 
 # %% [markdown]
 # A positive real root has argument 0, which no order forgives. Here $a_1 a_2$ is negative, so $a_1 a_2 > a_3$ fails.
@@ -518,7 +638,9 @@ report.equations({"D(P)": example.discriminant(), "P": sp.factor(example.as_expr
 per_rho = model.r0() / sp.Symbol("rho")
 best_treated, best_vaccinated = (sp.limit(per_rho, u, sp.oo) for u in (u2, u1))
 assert best_vaccinated == 0
-report.say(rf"Treatment fails above $\rho = {1 / table.evaluate(best_treated):.3f}$. Vaccination has no such limit.")
+report.say(
+    rf"Treatment fails above $\rho = {1 / table.evaluate(best_treated):.3f}$. Vaccination has no such limit."
+)
 
 # %% [markdown]
 # Treatment reaches only carriers, so the acute cases go on infecting. The advice is open: consider also that $\eta_4$
@@ -536,7 +658,9 @@ report.say(rf"Treatment fails above $\rho = {1 / table.evaluate(best_treated):.3
 # %% tags=["remove-input"]
 counts = findings.counts()
 report.say(
-    f'<div lang="id">\n\nDari {len(findings)} pernyataan yang diperiksa, {counts["confirmed"]} terbukti benar. '
+    '<div lang="id">\n\n'
+    f"Dari {len(findings)} pernyataan yang diperiksa, "
+    f"{counts['confirmed']} terkonfirmasi. "
     "Rumus $R_0$ dan titik kesetimbangan bebas penyakit sudah tepat, dan kedua titik kesetimbangan terbukti stabil "
     f"lokal pada sisi ambangnya masing-masing. Tabel 3.1 menghasilkan $R_0 = {table.r0():.6f}$; nilai tercetak "
     f"{findings['r0-value'].printed} diperoleh dengan $u_1 = {for_r0['u1']:g}$ dan $u_2 = {for_r0['u2']:g}$. "

@@ -177,7 +177,9 @@ size, start, r0 = town.parameters["N"], town.initial["S"], town.r0()
 escaped = brentq(lambda s: s - start * np.exp(-r0 * (1 - s / size)), 0, start)
 simulated = town.simulate(5000)["S"][-1]
 assert np.isclose(escaped, simulated, rtol=1e-4)
-report.say(f"The equation gives {escaped:.2f} people, and the simulation {simulated:.2f}.")
+report.say(
+    f"The equation gives {escaped:.2f} people, and the simulation {simulated:.2f}."
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -200,11 +202,15 @@ report.say(f"The equation gives {escaped:.2f} people, and the simulation {simula
 # are then protected too. Note that $R_0$ here is the value *without* vaccination.
 
 # %%
-outbreak = sir.scenarios["outbreak"]  # the original values, for which R0 is above 1
+outbreak = sir.scenarios[
+    "outbreak"
+]  # the original values, for which R0 is above 1
 
 
 def peak(share):
-    vaccinated = outbreak.with_values({"S": (1 - share) * start, "R": share * start})
+    vaccinated = outbreak.with_values(
+        {"S": (1 - share) * start, "R": share * start}
+    )
     return vaccinated.simulate(1000)["I"].max()
 
 

@@ -26,7 +26,10 @@ from epiaudit import report
 seir = epiaudit.load("../../data/primer/seir.yml")
 
 # %% tags=["hide-input"]
-report.flow_diagram(seir.model, caption="The SEIR model. Only one arrow into the shaded compartments is an infection.")
+report.flow_diagram(
+    seir.model,
+    caption="The SEIR model. Only one arrow into the shaded compartments is an infection.",
+)
 
 # %% [markdown]
 # ## New infections, and everything else
@@ -113,7 +116,10 @@ scenarios = [example.with_values({"beta": beta}) for beta in (1.5, 0.8, 0.4)]
 # %% tags=["hide-input"]
 report.curves(
     range(generations + 1),
-    {f"$R_0$ = {scenario.r0():.2f}": cases_by_generation(scenario) for scenario in scenarios},
+    {
+        f"$R_0$ = {scenario.r0():.2f}": cases_by_generation(scenario)
+        for scenario in scenarios
+    },
     x_label="generation",
     y_label="expected new cases",
     log="y",

@@ -42,7 +42,11 @@ report.equations({"J": model.jacobian()})
 
 # %% tags=["hide-input"]
 rows = [
-    (point.kind.replace("_", "-"), report.math(point.eigenvalues[0].real, 3), point.stable)
+    (
+        point.kind.replace("_", "-"),
+        report.math(point.eigenvalues[0].real, 3),
+        point.stable,
+    )
     for point in example.equilibria()
 ]
 report.say(f"In our example, with $R_0 = {example.r0():.2f}$:")
@@ -101,11 +105,23 @@ report.equations({"a_1": a1, "a_2": a2})
 fig, panels = report.canvas(1, len(orders) + 1, height=3.1, sharey=True)
 for axes, order in zip(panels, [*orders, 1], strict=True):
     edge = 3 * np.exp(0.5j * np.pi * order * np.linspace(-1, 1, 20))
-    axes.fill([0, *edge.real], [0, *edge.imag], color="#D55E00", alpha=0.25, linestyle="-")
+    axes.fill(
+        [0, *edge.real],
+        [0, *edge.imag],
+        color="#D55E00",
+        alpha=0.25,
+        linestyle="-",
+    )
     axes.plot([0.3, 0.3], [1, -1], "ko", linestyle="none")
     axes.text(0.85, 0, "unstable", ha="center", va="center")
     axes.text(-0.75, 0, "stable", ha="center", va="center")
-    axes.set(xlim=(-1.5, 1.5), ylim=(-1.5, 1.5), aspect=1, title=f"α = {order}", xlabel="Re λ")
+    axes.set(
+        xlim=(-1.5, 1.5),
+        ylim=(-1.5, 1.5),
+        aspect=1,
+        title=f"α = {order}",
+        xlabel="Re λ",
+    )
 panels[0].set_ylabel("Im λ")
 report.figure(
     fig,
@@ -130,7 +146,10 @@ runs = {
 # %% tags=["hide-input"]
 report.curves(
     times,
-    {f"α = {order}": np.where(run["I"] > 1e-7, run["I"], np.nan) for order, run in runs.items()},
+    {
+        f"α = {order}": np.where(run["I"] > 1e-7, run["I"], np.nan)
+        for order, run in runs.items()
+    },
     x_label="time (years)",
     y_label="infectious share",
     log="xy",
@@ -202,16 +221,37 @@ report.equations({"a": reinfection.model.bifurcation().a})
 # %% tags=["hide-input"]
 prone = reinfection.scenarios["prone"]
 recovery, death = prone.parameters["gamma"], prone.parameters["mu"]
-force = np.geomspace(1e-4, 2, 300)  # β·I, in terms of which the endemic branch is explicit
+force = np.geomspace(
+    1e-4, 2, 300
+)  # β·I, in terms of which the endemic branch is explicit
 
 fig, panels = report.canvas(1, 2, height=3.2, sharey=True)
-for axes, kappa, name in zip(panels, (0.5, prone.parameters["kappa"]), ("forward", "backward"), strict=True):
-    infectious = force / (force + death) / (1 + recovery / (kappa * force + death))
+for axes, kappa, name in zip(
+    panels,
+    (0.5, prone.parameters["kappa"]),
+    ("forward", "backward"),
+    strict=True,
+):
+    infectious = (
+        force / (force + death) / (1 + recovery / (kappa * force + death))
+    )
     r0 = force / infectious / (recovery + death)
     fold = r0.argmin()  # the branch is unstable up to the point where it turns
-    axes.plot([0, 1, np.nan, *r0[fold:]], [0, 0, np.nan, *infectious[fold:]], linewidth=2, label="stable")
-    axes.plot([2, 1, *r0[: fold + 1]], [0, 0, *infectious[: fold + 1]], linewidth=2, label="unstable")
-    axes.set(xlim=(0, 2), title=f"κ = {kappa:g}: {name}", xlabel="R₀, as β is varied")
+    axes.plot(
+        [0, 1, np.nan, *r0[fold:]],
+        [0, 0, np.nan, *infectious[fold:]],
+        linewidth=2,
+        label="stable",
+    )
+    axes.plot(
+        [2, 1, *r0[: fold + 1]],
+        [0, 0, *infectious[: fold + 1]],
+        linewidth=2,
+        label="unstable",
+    )
+    axes.set(
+        xlim=(0, 2), title=f"κ = {kappa:g}: {name}", xlabel="R₀, as β is varied"
+    )
 panels[0].set_ylabel("infectious share at equilibrium")
 panels[0].legend(frameon=False)
 assert [point.stable for point in prone.equilibria()] == [True, False, True]

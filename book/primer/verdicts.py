@@ -140,8 +140,14 @@ printed = mu / (gamma + mu) - mu / beta
 mended = (1 - p) * mu / (gamma + mu) - mu / beta
 assert sp.simplify(paper.model.endemic()[0][I] - mended) == 0
 
-town = paper.scenarios["town"].with_values(paper.audit()["town-point"].explanation["parameters"])
-assert round(town.evaluate(mended), 5) == 0.01581 != round(town.evaluate(printed), 5)
+town = paper.scenarios["town"].with_values(
+    paper.audit()["town-point"].explanation["parameters"]
+)
+assert (
+    round(town.evaluate(mended), 5)
+    == 0.01581
+    != round(town.evaluate(printed), 5)
+)
 report.say(
     f"Item 3 is too large by {report.math(sp.simplify(printed - mended))}. With the explained inputs it gives "
     f"{town.evaluate(printed):.5f}, and the mended formula gives {town.evaluate(mended):.5f}. "
@@ -168,16 +174,32 @@ report.say(
 # %%
 stated, rows = paper.scenarios["town"], []
 for parameter in paper.model.parameters:
-    others = {sp.Symbol(name): value for name, value in stated.parameters.items() if name != parameter.name}
+    others = {
+        sp.Symbol(name): value
+        for name, value in stated.parameters.items()
+        if name != parameter.name
+    }
     (value,) = sp.solve(paper.model.r0().subs(others) - 2.4231, parameter)
     survives = False
     if value > 0:
-        state = stated.with_values({parameter.name: value}).equilibria()[-1].state
-        survives = abs(state["S"] - 0.28889) < 1e-5 and abs(state["I"] - 0.01581) < 1e-5
+        state = (
+            stated.with_values({parameter.name: value}).equilibria()[-1].state
+        )
+        survives = (
+            abs(state["S"] - 0.28889) < 1e-5
+            and abs(state["I"] - 0.01581) < 1e-5
+        )
     rows.append((parameter, report.math(value, 4), survives))
 
 assert [parameter for parameter, _, survives in rows if survives] == [beta]
-report.table(["Parameter", "Value that gives the printed R₀", "Gives the printed equilibrium too"], rows)
+report.table(
+    [
+        "Parameter",
+        "Value that gives the printed R₀",
+        "Gives the printed equilibrium too",
+    ],
+    rows,
+)
 
 # %% [markdown]
 # A negative death rate is impossible, but the other three stories explain $R_0$ equally well. It takes the other

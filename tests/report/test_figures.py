@@ -5,7 +5,8 @@ import pytest
 
 import epiaudit
 from epiaudit import report
-from epiaudit.report import _layout, _plots
+from epiaudit.report import _bifurcation, _layout, _plots
+from tools.contents import ROOT
 
 
 def alt_of(outputs):
@@ -18,7 +19,8 @@ def alt_of(outputs):
 @pytest.fixture
 def drawn(monkeypatch):
     figures = []
-    monkeypatch.setattr(_plots, "figure", lambda fig, **texts: figures.append(fig))
+    for module in (_plots, _bifurcation):
+        monkeypatch.setattr(module, "figure", lambda fig, **texts: figures.append(fig))
     return figures
 
 
@@ -60,6 +62,15 @@ def test_bifurcation_diagram_follows_the_closed_form(paper, drawn):
     r0, infected = lines["endemic, stable"]
     assert infected == pytest.approx(2.4 * (1 - 1 / r0))  # E = 0.8 (1 - 1/R0), and I = 2E
     assert max(lines["disease-free, stable"][0]) < 1 < min(lines["disease-free, unstable"][0])
+
+
+def test_the_branches_of_a_backward_bifurcation_meet_at_the_fold(drawn):
+    prone = epiaudit.load(ROOT / "data" / "primer" / "reinfection.yml").scenarios["prone"]
+    report.bifurcation_diagram(prone, value_label="share", caption="", r0_max=1.5)
+    lines = {line.get_label(): line.get_xydata() for line in drawn[0].axes[0].lines}
+    upper, lower = lines["endemic, stable"][0], lines["endemic, unstable"][0]
+    assert upper[0] == lower[0] < 1
+    assert upper[1] == pytest.approx(lower[1], rel=0.2)
 
 
 def test_trajectories_have_a_labelled_panel_for_each_state(paper, drawn):

@@ -10,10 +10,11 @@ from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from epiaudit import InputError, report
+from epiaudit.report._letters import lettered
 
 
 def rendered(outputs):
-    markdown = "\n\n".join(output["text/markdown"] for output in outputs)
+    markdown = "\n\n".join(output["text/markdown"] for output in outputs if "text/markdown" in output)
     return BeautifulSoup(MarkdownIt().enable("table").use(dollarmath_plugin).render(markdown), "html.parser")
 
 
@@ -77,6 +78,20 @@ def test_products_are_written_as_papers_write_them():
     beta, S, N, c = sp.symbols("beta S N c")
     assert report.math(S * beta * (1 - c) / N) == r"$\frac{\beta \left(1 - c\right) S}{N}$"
     assert report.math(-2 * S**2 * beta) == r"$- 2 \beta S^{2}$"
+
+
+def test_displayed_equations_keep_their_value_when_signs_move(outputs):
+    a, b, c = sp.symbols("a b c")
+    report.equations({"x": -(a - b - c) / (a + b), "y": -c * (a - 1), "z": a - c * (-a - b)})
+    assert [line.split("&= ")[1].split(r" \\")[0] for line in outputs[0]["text/markdown"].splitlines()[2:5]] == [
+        r"\frac{b + c - a}{a + b}",
+        r"c \left(1 - a\right)",
+        r"a + c \left(a + b\right)",
+    ]
+
+
+def test_sentences_use_greek_letters_and_subscripts():
+    assert lettered("R0 needs eta1, Lambda and u2 = 1e5 of table2.") == "R₀ needs η₁, Λ and u₂ = 1e5 of table2."
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from epiaudit.report._markdown import html_text, show, tex
 # Okabe and Ito's palette, without its yellow. Dashes tell the curves apart in print as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 DASHES = ("-", (0, (5, 2)), (0, (6, 2, 1, 2)), (0, (1, 1.2)), (0, (9, 2)), (0, (3, 1, 1, 1, 1, 1)), (0, (3, 3)))
+GUIDE: dict[str, Any] = {"color": "#666666", "linestyle": "-", "linewidth": 0.8, "zorder": 1}
 DPI = 130
 STYLE: Any = {
     "axes.prop_cycle": cycler(color=COLOURS) + cycler(linestyle=DASHES),

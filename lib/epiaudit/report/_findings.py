@@ -13,6 +13,7 @@ from epiaudit._paper import Findings, Paper
 from epiaudit.audit._finding import CONFIRMED, VERDICTS, Comparison, Finding, Line, Outcome
 from epiaudit.audit._stability import prove_stability
 from epiaudit.model._names import suggest
+from epiaudit.report._letters import lettered
 from epiaudit.report._markdown import (
     LINE_WIDTH,
     Markdown,
@@ -28,7 +29,7 @@ from epiaudit.report._markdown import (
 )
 
 SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
-CELL_WIDTH = 26  # a wider formula leaves the table for a line of its own
+CELL_WIDTH = 22  # a wider formula leaves the table for a line of its own
 
 
 def badge(verdict: str, count: int | None = None) -> Markdown:
@@ -40,8 +41,12 @@ def title(finding: Finding) -> str:
     return finding.says or finding.id
 
 
+def _words(sentence: str) -> Markdown:
+    return escape(lettered(sentence))
+
+
 def findings_table(findings: Iterable[Finding]) -> Markdown:
-    rows = [(escape(title(f)), f.at, badge(f.verdict), f.summary) for f in findings]
+    rows = [(escape(title(f)), f.at, badge(f.verdict), _words(f.summary)) for f in findings]
     return pipe_table(["Claim", "Where", "Verdict", "Why"], rows)
 
 
@@ -65,7 +70,7 @@ def link_to(finding: Finding, page: str = "") -> Markdown:
 
 
 def headline(finding: Finding, link: str) -> str:
-    text = f"{badge(finding.verdict)} **{link}.** {escape(finding.summary)}"
+    text = f"{badge(finding.verdict)} **{link}.** {_words(finding.summary)}"
     match finding._outcome.comparisons:
         case [Comparison(computed=sp.Basic() as formula, agrees=False)]:
             return f"{text} We find {math(formula)}."
@@ -106,7 +111,7 @@ def certificate(model: Model, point: str) -> None:
         raise InputError(f"unknown point {point!r}; {suggest(point, statements)}")
     outcome = prove_stability(model._system, point)
     summary = _summary(outcome.verdict, statements[point], "our own statement")
-    show(_fold(summary, [escape(outcome.summary), *_lines(outcome.evidence)]))
+    show(_fold(summary, [_words(outcome.summary), *_lines(outcome.evidence)]))
 
 
 def _fold(summary: str, parts: Iterable[str], attributes: str = "") -> str:
@@ -120,7 +125,7 @@ def _summary(verdict: str, statement: str, place: str) -> str:
 
 def _block(finding: Finding, unfold: bool) -> str:
     outcome = finding._outcome
-    parts = [escape(outcome.summary), *_side_by_side(finding, outcome), *_lines(outcome.evidence)]
+    parts = [_words(outcome.summary), *_side_by_side(finding, outcome), *_lines(outcome.evidence)]
     if finding.note:
         parts.append(f"*Note.* {escape(finding.note)}")
     attributes = f' id="{html.escape(f"claim-{finding.id}")}"' + " open" * unfold
@@ -129,7 +134,7 @@ def _block(finding: Finding, unfold: bool) -> str:
 
 def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
     if not outcome.comparisons:
-        return [f"*As checked:* {escape(finding.printed)}"]
+        return [f"*As checked:* {_words(finding.printed)}"]
     shown, rest = list(outcome.comparisons), ""
     if len(shown) > 6:
         if outcome.verdict == CONFIRMED:
@@ -137,7 +142,7 @@ def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
         else:
             shown, rest = [c for c in shown if not c.agrees], "agree"
     narrow = [c for c in shown if max(width(_text(c.printed)), width(_text(c.computed))) <= CELL_WIDTH]
-    rows = [(c.label, _entry(c.printed), _entry(c.computed), c.agrees) for c in narrow]
+    rows = [(_words(c.label), _entry(c.printed), _entry(c.computed), c.agrees) for c in narrow]
     parts: list[str] = [pipe_table(["Quantity", "Printed", "Computed", "Agrees"], rows)] if rows else []
     parts += [_displayed(c) for c in shown if c not in narrow]
     if len(shown) < len(outcome.comparisons):
@@ -160,7 +165,7 @@ def _displayed(comparison: Comparison) -> str:
     outcome = {True: "they agree", False: "they differ", None: "not compared"}[comparison.agrees]
     sides = {r"\text{printed}": comparison.printed, r"\text{computed}": comparison.computed}
     rows = [(name, side) for name, side in sides.items() if isinstance(side, sp.Basic)]
-    return f"For {escape(comparison.label)}, {outcome}:\n\n{aligned(rows)}"
+    return f"For {_words(comparison.label)}, {outcome}:\n\n{aligned(rows)}"
 
 
 def _lines(lines: Iterable[Line]) -> list[str]:
@@ -184,7 +189,7 @@ def _paragraph(line: Line) -> str:
     for piece in line:
         if isinstance(piece, str):
             spaces = [" " * piece.startswith(" "), " " * piece.endswith(" ")]
-            pieces.append(escape(piece).join(spaces))
+            pieces.append(_words(piece).join(spaces))
         elif isinstance(piece, sp.Eq) and width(tex(piece)) > 2 * LINE_WIDTH:
             pieces.append(f"\n\n{aligned([piece.args])}\n\n")
         else:

@@ -1,4 +1,4 @@
-"""Views over several papers: the scoreboard, and the ledger of every claim with its downloads."""
+"""The ledger of every claim, with its filters and downloads."""
 
 import base64
 import csv
@@ -11,33 +11,18 @@ from typing import Any
 
 from epiaudit._paper import Paper
 from epiaudit.audit._finding import VERDICTS, Finding
-from epiaudit.report._findings import SIGNS, badge, headline, link_to, title
-from epiaudit.report._markdown import Markdown, html_text, pipe_table, show
-from epiaudit.report._markdown import escape as markdown_text
+from epiaudit.report._findings import SIGNS, badge, title
+from epiaudit.report._markdown import html_text
 
 COLUMNS = ("paper", "id", "at", "says", "printed", "computed", "verdict", "summary", "note")
 CELL_LENGTH = 90
 
 
-def scoreboard(papers: Sequence[Paper], *, pages: str) -> None:
-    """Show each paper's counts, then the headline findings. `pages` is a chapter's address, with {} for its name."""
-    rows = []
-    for paper in papers:
-        link = f'<a href="{escape(pages.replace("{}", paper.name))}">{markdown_text(paper.name)}</a>'
-        rows.append([Markdown(link), *paper.audit().counts().values()])
-    totals = [sum(paper.audit().counts()[verdict] for paper in papers) for verdict in VERDICTS]
-    rows.append([Markdown(f"**{item}**") for item in (f"All {sum(totals)} claims", *totals)])
-    headlines = [
-        f"- {headline(finding, link_to(finding, pages.replace('{}', paper.name)))} ({markdown_text(paper.name)})"
-        for paper in papers
-        for finding in paper.audit()
-        if finding._headline
-    ]
-    show("\n\n".join([pipe_table(["Paper", *map(badge, VERDICTS)], rows), "\n".join(headlines)]))
-
-
 def ledger(papers: Sequence[Paper], *, pages: str) -> None:
-    """Show every claim in a table that can be filtered and downloaded. `pages` is as for `scoreboard`."""
+    """Show every claim in a table that can be filtered and downloaded.
+
+    `pages` is the address of a paper's chapter, with {} for the paper's name.
+    """
     from IPython.display import display
 
     findings = [finding for paper in papers for finding in paper.audit()]

@@ -8,7 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
-LINE_WIDTH = 62  # roughly, in symbols
+LINE_WIDTH = 46  # roughly, in symbols
 
 
 class Markdown(str):
@@ -46,7 +46,7 @@ class _Capital(sp.Symbol):
 
 def _capitals_last(factor: sp.Expr) -> sp.Expr:
     base, power = factor.as_base_exp()
-    is_capital = base.is_Symbol and re.fullmatch(r"[A-Z](\d+|_\w+)?", base.name)
+    is_capital = base.is_Symbol and re.fullmatch(r"[A-Z](\d+|[_^].+)?", base.name)
     return _Capital(base.name) ** power if is_capital else factor
 
 
@@ -121,7 +121,8 @@ def cell(item: Any) -> Markdown:
         return Markdown(str(item))
     if isinstance(item, complex) and item.imag == 0:
         item = item.real
-    return Markdown(math(item).replace("|", r"\vert "))
+    typeset = tex(item).replace("|", r"\vert ")
+    return Markdown(rf"$\displaystyle {typeset}$" if r"\frac" in typeset else f"${typeset}$")
 
 
 def pipe_table(headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Markdown:
@@ -131,6 +132,22 @@ def pipe_table(headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> Markdow
         *([cell(item) for item in row] for row in rows),
     ]
     return Markdown("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def upright(expr: Any) -> Any:
+    """The same expression with its minus signs moved so that brackets read as mostly positive: -(c - 1) as 1 - c."""
+
+    def turn(product: sp.Expr) -> sp.Expr:
+        coefficient, factors = product.as_coeff_mul()
+        turned = []
+        for base, power in (factor.as_base_exp() for factor in factors):
+            excess = sum(1 if term.could_extract_minus_sign() else -1 for term in base.args) if base.is_Add else -1
+            if power.is_odd and (excess > 0 or (excess == 0 and coefficient < 0 and product == expr)):
+                base, coefficient = -base, -coefficient
+            turned.append(base**power)
+        return sp.Mul(coefficient, *turned)
+
+    return expr.replace(lambda part: part.is_Mul, turn) if isinstance(expr, sp.Basic | sp.MatrixBase) else expr
 
 
 def show(markdown: str) -> None:
@@ -151,8 +168,5 @@ def table(headers: Sequence[Any], rows: Iterable[Sequence[Any]]) -> None:
 
 def equations(rows: Mapping[Any, Any], pattern: str = "{}") -> None:
     """Show `left = right` for each item. A left side is a symbol or a string of TeX, and replaces {} in `pattern`."""
-    show(
-        aligned(
-            (pattern.replace("{}", left if isinstance(left, str) else tex(left)), right) for left, right in rows.items()
-        )
-    )
+    lefts = [pattern.replace("{}", left if isinstance(left, str) else tex(left)) for left in rows]
+    show(aligned(zip(lefts, map(upright, rows.values()), strict=True)))

@@ -1,21 +1,17 @@
-"""Figures of curves: trajectories, elasticities and the bifurcation diagram."""
+"""Plots of curves: trajectories and elasticities."""
 
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import sympy as sp
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
 from epiaudit._errors import InputError
 from epiaudit._scenario import Scenario
-from epiaudit.analysis._bifurcation import transmission_parameter
 from epiaudit.analysis._simulation import Run
-from epiaudit.report._canvas import COLOURS, canvas, figure, label, symbol_label
-
-GUIDE: dict[str, Any] = {"color": "#666666", "linestyle": "-", "linewidth": 0.8, "zorder": 1}
+from epiaudit.report._canvas import COLOURS, GUIDE, canvas, figure, label, symbol_label
 
 
 def curves(
@@ -106,55 +102,7 @@ def elasticity_chart(scenario: Scenario, *, caption: str) -> None:
     axes.axvline(0, **GUIDE)
     axes.grid(axis="y", visible=False)
     axes.use_sticky_edges = False
-    axes.margins(x=0.18)
+    axes.margins(x=0.22)
     axes.set_xlabel("change in $R_0$ (%) for a 1% rise in the parameter")
     described = ", ".join(f"{p} {found[p]:+.2f}" for p in reversed(order))
     figure(fig, caption=caption, alt=f"Bars for the elasticities of R0: {described}.")
-
-
-def bifurcation_diagram(scenario: Scenario, *, value_label: str, caption: str, r0_max: float = 3.0) -> None:
-    """Plot the infected total at each equilibrium against R0, as a transmission parameter is varied."""
-    parameter, branches = _branches(scenario, r0_max)
-    fig, axes = canvas(height=3.2)
-    drawn, spans = set(), []
-    for (kind, _, stable), points in branches.items():
-        name = f"{kind.replace('_', '-')}, {'stable' if stable else 'unstable'}"
-        style = {"color": COLOURS[kind == "endemic"], "linestyle": "-" if stable else "--", "linewidth": 2}
-        axes.plot(*zip(*points, strict=True), label="_" * (name in drawn) + name, **style)
-        drawn.add(name)
-        spans.append(f"{name}, from {points[0][0]:.1f} to {points[-1][0]:.1f}")
-    axes.axvline(1, **GUIDE)
-    total = " + ".join(map(symbol_label, scenario.model.infected)) if len(scenario.model.infected) < 5 else "infected"
-    axes.set(xlabel=f"$R_0$, as {symbol_label(parameter)} is varied", ylabel=f"{total} ({value_label})")
-    axes.legend(frameon=False, loc="upper left")
-    figure(fig, caption=caption, alt=f"Equilibria against R0: {'; '.join(spans)}.")
-
-
-Branches = dict[tuple[str, int, bool], list[tuple[float, float]]]
-
-
-def _branches(scenario: Scenario, r0_max: float) -> tuple[sp.Symbol, Branches]:
-    """Points (R0, infected total), by the equilibrium's kind, its rank among those of the kind, and its stability."""
-    if not r0_max > 1:
-        raise InputError(f"r0_max must be above 1, not {r0_max}")
-    parameter, critical = transmission_parameter(scenario.model._system)
-    others = {sp.Symbol(name): value for name, value in scenario.parameters.items() if name != parameter.name}
-    r0_of = sp.lambdify([parameter], scenario.model.r0().xreplace(others), "math", dummify=True)
-    threshold = top = scenario.evaluate(critical)
-    if not threshold > 0:
-        raise InputError(f"R0 is above 1 for every {parameter}, so there is no bifurcation to plot")
-    while r0_of(top) < r0_max and top < 1e6 * threshold:
-        top *= 1.02
-    below = threshold * np.linspace(0.02, 0.999, 12)
-    above = threshold * np.geomspace(1.001, top / threshold, 16)
-    branches: Branches = {}
-    for value in (float(f"{value:.6g}") for value in (*below, *above)):  # short decimals keep exact arithmetic quick
-        points = scenario.with_values({parameter.name: value}).equilibria()
-        for kind in ("disease_free", "endemic"):
-            levels = [
-                (sum(p.state[s.name] for s in scenario.model.infected), p.stable) for p in points if p.kind == kind
-            ]
-            for rank, (infected, stable) in enumerate(sorted(levels, key=lambda level: -level[0])):
-                if stable is not None:
-                    branches.setdefault((kind, rank, stable), []).append((r0_of(value), infected))
-    return parameter, branches

@@ -7,7 +7,6 @@ file only bring it to life. Labels wrap their controls, so no ids are needed and
 import json
 import math
 import re
-import unicodedata
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 from html import escape
@@ -19,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from epiaudit._errors import InputError
+from epiaudit.report._letters import greek
 
 _OPERATIONS = {"Add", "Mul", "Pow", "exp", "log", "Max", "Min", "Abs"}
 # Okabe and Ito's palette. Its black follows the text colour, and its faint yellow comes last.
@@ -182,15 +182,7 @@ def _symbol(name: str) -> str:
     if not match:
         return escape(name)
     base, subscript = match.groups()
-    return f"<i>{_greek(base)}</i>" + (f"<sub>{_greek(subscript)}</sub>" if subscript else "")
-
-
-def _greek(word: str) -> str:
-    case = "CAPITAL" if word[0].isupper() else "SMALL"
-    try:  # Unicode spells it "lamda"
-        return unicodedata.lookup(f"GREEK {case} LETTER {word.upper().replace('LAMBDA', 'LAMDA')}")
-    except KeyError:
-        return word
+    return f"<i>{greek(base)}</i>" + (f"<sub>{greek(subscript)}</sub>" if subscript else "")
 
 
 def _field(name: str, text: str, meaning: str, is_ours: bool) -> str:
