@@ -15,20 +15,19 @@
 # ## Five models, one shape
 
 # %% tags=["hide-input"]
-from pathlib import Path
-
-import sympy as sp
-
 import epiaudit
 from epiaudit import report
 
-papers = {
-    path.stem: epiaudit.load(path)
-    for path in sorted(Path("../data/papers").glob("*.yml"))
-}
+names = [
+    "larasati-hbv",
+    "andani-seir",
+    "pontianak-sirc",
+    "suriani-mseicr",
+    "gumelar-sveiqr",
+]
+papers = {name: epiaudit.load(f"../data/papers/{name}.yml") for name in names}
 
 
-# %%
 def describe(model):
     conditions = model.threshold_conditions()
     proved = f"{sum(value is True for value in conditions.values())} of {len(conditions)}"
@@ -56,15 +55,13 @@ report.table(
 
 # %% [markdown]
 # In all five, new infections enter a single state. So $F$ has rank one, and $R_0$ is a ratio of polynomials with no
-# square root. None has reinfection of the infected or a treatment that saturates, which are common causes of a
+# square root. None has partial immunity or a treatment that saturates, which are common causes of a
 # [backward bifurcation](primer/stability.py#bifurcation).
 
 # %% tags=["remove-input"]
 report.equations(
     {
-        rf"\text{{{name.split('-')[0].title()}: }} R_0": sp.factor_terms(
-            paper.model.r0()
-        )
+        rf"\text{{{name.split('-')[0].title()}: }} R_0": paper.model.r0()
         for name, paper in papers.items()
     }
 )

@@ -13,7 +13,7 @@
 # then adds the vaccination of newborns and migration to describe hepatitis B. Its goal is the share of newborns who
 # must be vaccinated.
 #
-# Our copy lacks chapter IV, which holds the derivations, the simulations and every parameter value. We check the review
+# Our copy lacks chapter IV, and with it the derivations, the simulations and every parameter value. We check the review
 # in chapter II and the results that chapter V restates. **Every value used for a figure here is ours, and only
 # illustrative.**
 #
@@ -31,6 +31,9 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
+# **In short.** The stability theorems stand. One letter in $R_0$ and the endemic point need correcting, and the rule
+# for coverage holds if $R_0$ is taken before vaccination.
+#
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
 #
@@ -213,8 +216,8 @@ assert sp.factor(a2 - exits * (1 - r0)) == 0
 report.equations({"a_1": a1, "a_2": exits * (1 - R0)})
 
 # %% [markdown]
-# The thesis's proofs are in the missing chapter. Ours are [certificates](../primer/stability.py#certificates), valid
-# for all admissible values.
+# Any proofs that the thesis has are in the missing chapter. Ours are
+# [certificates](../primer/stability.py#certificates), valid for all admissible values.
 
 # %% tags=["remove-input"]
 report.evidence(paper, "free-stable", "endemic-stable")
@@ -458,8 +461,8 @@ report.say(
 report.say(
     '<div lang="id">\n\n'
     f"Dari {len(findings)} pernyataan yang diperiksa, "
-    f"{findings.counts()['confirmed']} "
-    "terkonfirmasi, termasuk kestabilan lokal kedua titik kesetimbangan. Salinan kami tidak memuat Bab IV, sehingga semua "
+    f"{findings.counts()['confirmed']} terkonfirmasi, "
+    "termasuk kestabilan lokal kedua titik kesetimbangan. Salinan kami tidak memuat Bab IV, sehingga semua "
     r"nilai parameter di sini hanya ilustrasi. Pada rumus $R_0$, faktor $\gamma + \delta + \mu + p_2$ seharusnya "
     r"$\gamma + \alpha + \mu + p_2$, dan titik endemik pada Bab V perlu dikoreksi. Syarat vaksinasi "
     "$t > 1 - 1/R_0$ berlaku apabila $R_0$ dihitung sebelum vaksinasi."

@@ -30,6 +30,9 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
+# **In short.** The algebra stands, down to the last coefficient of the series. But three terms follow the solution only
+# briefly, and the existence proof has a gap that can be mended.
+#
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
 #
@@ -553,8 +556,8 @@ report.say(
 report.say(
     '<div lang="id">\n\n'
     f"Dari {len(findings)} pernyataan yang diperiksa, "
-    f"{findings.counts()['confirmed']} "
-    "terkonfirmasi, termasuk rumus $R_0$, kedua titik kesetimbangan, dan setiap suku deret Adomian Laplace. Namun, deret tiga "
+    f"{findings.counts()['confirmed']} terkonfirmasi, "
+    "termasuk rumus $R_0$, kedua titik kesetimbangan, dan setiap suku deret Adomian Laplace. Namun, deret tiga "
     "suku hanya berlaku untuk waktu yang singkat: pada $q = 1$, galat $S$ melampaui 1% setelah "
     rf"$t = {series.trusted_until(1, 0.01, ['S']):.2f}$. Nilai awal berada di luar himpunan invarian, dan batas "
     r"$t/\Gamma(q)$ pada bukti eksistensi seharusnya $t^q/\Gamma(q + 1)$."

@@ -28,6 +28,9 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
+# **In short.** The formula for $R_0$ and the two stability theorems stand. The endemic point and its coefficients need
+# correcting, and the threshold lies at a far smaller cure rate than the figures suggest.
+#
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
 #
@@ -488,8 +491,8 @@ report.equations(
 report.say(
     '<div lang="id">\n\n'
     f"Dari {len(findings)} pernyataan yang diperiksa, "
-    f"{findings.counts()['confirmed']} "
-    "terkonfirmasi, termasuk rumus $R_0$ dan $R_{0T}$. Titik kesetimbangan endemik yang tercetak bernilai negatif untuk "
+    f"{findings.counts()['confirmed']} terkonfirmasi, "
+    "termasuk rumus $R_0$ dan $R_{0T}$. Titik kesetimbangan endemik yang tercetak bernilai negatif untuk "
     "$R_0 > 1$, dan koefisien $A_1$, $A_2$, $A_3$ perlu dikoreksi; meskipun demikian, titik endemik yang benar "
     "terbukti stabil lokal. Dengan data Salatiga, $R_0$ sudah kurang dari 1 ketika laju pengobatan "
     rf"$\rho > {salatiga.evaluate(critical):.6f}$, jauh di bawah satu."

@@ -29,6 +29,9 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
+# **In short.** The formula for $R_0$ and both theorems stand, although many steps on the way do not. The numerical
+# results cannot be checked, because four parameters have no values.
+#
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
 #
@@ -558,8 +561,8 @@ report.say(
 report.say(
     '<div lang="id">\n\n'
     f"Dari {len(findings)} pernyataan yang diperiksa, "
-    f"{findings.counts()['confirmed']} "
-    "terkonfirmasi, termasuk rumus $R_0$ dan kedua teorema kestabilan, walaupun beberapa langkah pembuktiannya perlu "
+    f"{findings.counts()['confirmed']} terkonfirmasi, "
+    "termasuk rumus $R_0$ dan kedua teorema kestabilan, walaupun beberapa langkah pembuktiannya perlu "
     r"dikoreksi. Nilai $S_2$ dan $I_2$ yang tercetak berlaku untuk $\zeta = 0$. "
     f"Nilai $R_0$ = {findings['r0-table-2'].printed} dan {findings['r0-table-3'].printed} tidak dapat diperiksa, "
     r"karena $\sigma$, $\tau$, $\delta$ dan $\zeta$ tidak tercantum dalam salinan kami. Tidak ada satu pilihan nilai "

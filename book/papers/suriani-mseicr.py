@@ -30,6 +30,9 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
+# **In short.** The formula for $R_0$ and the threshold theorems stand. The printed numbers come from other rates than
+# the table's, and the order $\alpha$ cannot make the disease endemic: it only slows its decline.
+#
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
 #

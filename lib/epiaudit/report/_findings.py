@@ -18,7 +18,6 @@ from epiaudit.report._markdown import (
     LINE_WIDTH,
     Markdown,
     aligned,
-    cell,
     escape,
     html_text,
     math,
@@ -74,8 +73,6 @@ def headline(finding: Finding, link: str) -> str:
     match finding._outcome.comparisons:
         case [Comparison(computed=sp.Basic() as formula, agrees=False)]:
             return f"{text} We find {math(formula)}."
-        case [Comparison(computed=complex() as number, agrees=False)]:
-            return f"{text} The stated inputs give {cell(number)}."
     return text
 
 

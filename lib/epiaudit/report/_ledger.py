@@ -12,10 +12,11 @@ from typing import Any
 from epiaudit._paper import Paper
 from epiaudit.audit._finding import VERDICTS, Finding
 from epiaudit.report._findings import SIGNS, badge, title
+from epiaudit.report._letters import lettered
 from epiaudit.report._markdown import html_text
 
 COLUMNS = ("paper", "id", "at", "says", "printed", "computed", "verdict", "summary", "note")
-CELL_LENGTH = 90
+CELL_LENGTH = 110
 
 
 def ledger(papers: Sequence[Paper], *, pages: str) -> None:
@@ -94,11 +95,11 @@ def _download(kind: str, media_type: str, text: str) -> str:
 def _row(finding: Finding, page: str) -> str:
     link = f'<a href="{escape(f"{page}#claim-{finding.id}")}">{html_text(title(finding))}</a>'
     place = html_text(", ".join(filter(None, [finding.paper, finding.at])))
-    computed = _shortened(_text(finding.computed)) if finding.computed is not None else html_text(finding.summary)
+    computed = finding.summary if finding.computed is None else _text(finding.computed)
     cells = {
         "Claim": f"{link}<br><small>{place}</small>",
         "Printed": _shortened(finding.printed),
-        "Computed": computed,
+        "Computed": _shortened(computed),
         "Verdict": badge(finding.verdict),
     }
     body = "".join(f'<td data-label="{label}">{content}</td>' for label, content in cells.items())
@@ -106,5 +107,6 @@ def _row(finding: Finding, page: str) -> str:
 
 
 def _shortened(text: str) -> str:
-    """The evidence and the downloads have it whole."""
-    return f"<code>{escape(text if len(text) <= CELL_LENGTH else text[:CELL_LENGTH] + '…')}</code>"
+    """Compact enough for a cell. The evidence and the downloads have it whole."""
+    text = lettered(text).replace("**", "^").replace("*", "·")
+    return html_text(text if len(text) <= CELL_LENGTH else text[:CELL_LENGTH] + "…")
