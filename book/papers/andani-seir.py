@@ -233,6 +233,8 @@ report.evidence(paper, "free-stable", "endemic-stable")
 unvaccinated = r0.subs(t, 0)
 (critical,) = sp.solve(r0 - 1, t)
 assert sp.factor(critical - (1 - 1 / unvaccinated)) == 0
+
+# %% tags=["remove-input"]
 report.say(
     rf"$R_0 = 1$ at $t_c = 1 - 1/R_0|_{{t = 0}}$, which is {illustration.evaluate(critical):.1%} on our values."
 )
@@ -417,6 +419,8 @@ report.equations(
 content = 1 - illustration.evaluate(unvaccinated) ** -0.5
 remaining = illustration.with_values({"t": content}).r0()
 assert abs(content - (1 - 1 / remaining)) < 1e-12 and remaining > 1
+
+# %% tags=["remove-input"]
 report.say(f"She stops at {content:.1%}, where $R_0$ is still {remaining:.2f}.")
 
 # %% [markdown]
@@ -440,6 +444,8 @@ report.say(f"She stops at {content:.1%}, where $R_0$ is still {remaining:.2f}.")
 # %%
 total = sp.apart((free[S] + free[R]) / N, p1)
 assert sp.factor(total.subs(p1, 0) - s / (mu + p2)) == 0
+
+# %% tags=["remove-input"]
 report.say(
     f"The total is {illustration.evaluate(total):.3f} times $N$ on our values."
 )

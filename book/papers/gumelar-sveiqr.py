@@ -169,6 +169,8 @@ dropped = t / sp.gamma(q)
 
 example = {q: 0.5, t: 0.25}
 assert kept.subs(example) > dropped.subs(example)
+
+# %% tags=["remove-input"]
 report.say(
     f"The true bound is {report.math(kept)}. At $q = {example[q]}$ and $t = {example[t]}$ it is "
     f"{kept.subs(example):.3f}, where the printed one is only {dropped.subs(example):.3f}."
@@ -192,7 +194,7 @@ births, deaths = tables.parameters["Lambda"], tables.parameters["mu"]
 start, capacity = sum(tables.initial.values()), births / deaths
 report.say(
     rf"The simulations do not start in this set: $N(0) = {start:g}$, while $\Lambda/\mu = {capacity:g}$. "
-    f"The population therefore shrinks by {1 - capacity / start:.2%}, and the figures largely show that collapse."
+    f"The population therefore shrinks by {1 - capacity / start:.2%}, and any long run mostly shows that collapse."
 )
 
 # %% [markdown]
@@ -322,10 +324,11 @@ report.table(["Order", "S″ at t = 0.1", "S″ at t = 2"], rows)
 #
 # ### Vaccination and quarantine
 #
-# Figures 8 and 9 vary one rate at a time. We draw them at order 1.
+# Figures 8 and 9 vary one rate at a time. We draw them at order 1. The converged curves keep their ranking, while the
+# series soon reverses it.
 
 
-# %%
+# %% tags=["remove-input"]
 def vary(name, values):
     cases = {
         f"{name} = {value}": tables.with_values({name: value})
@@ -535,6 +538,8 @@ report.table(
 # %%
 steady = tables.with_values({"Lambda": deaths * start})
 assert np.allclose(steady.simulate(20).y.sum(axis=0), start)
+
+# %% tags=["remove-input"]
 report.say(
     rf"With $\Lambda = {deaths * start:g}$, $R_0$ is still only {steady.r0():.4f}."
 )

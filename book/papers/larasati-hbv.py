@@ -212,6 +212,8 @@ report.evidence(paper, "endemic-a?")
 m = sp.Symbol("m")
 certificate = sp.Poly(sp.cancel((R0 * (A1 * A2 - A3)).subs(R0, 1 + m)))
 assert all(coefficient > 0 for coefficient in certificate.coeffs())
+
+# %% tags=["remove-input"]
 report.say(
     f"$R_0\\,(A_1 A_2 - A_3)$ has {len(certificate.coeffs())} terms, and every one is positive."
 )
@@ -265,6 +267,8 @@ scenario = salatiga.with_values(
 r0_of = sp.lambdify(rho, r0.subs(scenario.parameters))
 
 rates = np.linspace(0, 1, 1001)
+
+# %% tags=["remove-input"]
 report.curves(
     rates,
     {"R0": r0_of(rates)},
@@ -282,6 +286,8 @@ report.curves(
 # %%
 (critical,) = sp.solve(r0 - 1, rho)
 threshold = scenario.evaluate(critical)
+
+# %% tags=["remove-input"]
 report.say(
     rf"$R_0$ is {r0_of(0):.6f} at $\rho = 0$ and {r0_of(1):.6f} at $\rho = 1$. "
     rf"It crosses 1 at $\rho = {sp.latex(critical)} = {threshold:.6f}$."
@@ -325,7 +331,7 @@ for axes, rate, name in zip(
 panels[1].axhline(1, color="grey", linestyle="-", linewidth=0.8)
 report.figure(
     fig,
-    caption=f"On the left R0T never exceeds {r0_of(cure):.4f}. On the right it starts at {r0_of(0):.4f}.",
+    caption=f"On the left R0T never exceeds {r0_of(cure):.6f}. On the right it starts at {r0_of(0):.6f}.",
     alt="Two straight lines fall to zero at full efficacy. Only the one without cure starts above the threshold.",
 )
 
@@ -445,6 +451,8 @@ both = paper.scenarios["figure-4.2"].with_values(
     {"rho": 0, "eta": each, "epsilon": each}
 )
 assert abs(both.r0() - 1) < 1e-12
+
+# %% tags=["remove-input"]
 report.say(
     f"Each must block {each:.1%}, against {alone:.1%} for one drug alone."
 )

@@ -219,9 +219,9 @@ report.evidence(
 )
 
 # %% [markdown]
-# The printed determinant has the opposite sign to the true one, so two slips cancel and the proof reaches the right
-# conclusion. One sentence of the English abstract repeats "stable" for $R_0 > 1$. The Indonesian abstract does not, so
-# it is plainly a slip of copying.
+# As we read it, the printed determinant has the opposite sign to the true one, so two slips cancel and the proof
+# reaches the right conclusion. One sentence of the English abstract repeats "stable" for $R_0 > 1$. The Indonesian
+# abstract does not, so it is plainly a slip of copying.
 
 # %% tags=["remove-input"]
 report.evidence(paper, "abstract-free-stable")
@@ -329,8 +329,10 @@ corners = [
     for first, second in nudges
 ]
 assert max(corners) < 0
+
+# %% tags=["remove-input"]
 report.say(
-    f"Over that range, $u$ lies between {float(min(corners)):.3f} and {float(max(corners)):.3f}."
+    f"Over that range, $u$ lies between ${float(min(corners)):.3f}$ and ${float(max(corners)):.3f}$."
 )
 
 # %% [markdown]
@@ -540,6 +542,8 @@ assert all(
     for part in (top, bottom)
     for coefficient in sp.Poly(part).coeffs()
 )
+
+# %% tags=["remove-input"]
 report.say(
     f"The difference is a ratio of two polynomials, with {len(top.args)} and {len(bottom.args)} terms, all positive."
 )

@@ -641,6 +641,8 @@ report.equations(
 per_rho = model.r0() / sp.Symbol("rho")
 best_treated, best_vaccinated = (sp.limit(per_rho, u, sp.oo) for u in (u2, u1))
 assert best_vaccinated == 0
+
+# %% tags=["remove-input"]
 report.say(
     rf"Treatment fails above $\rho = {1 / table.evaluate(best_treated):.3f}$. Vaccination has no such limit."
 )
