@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from epiaudit.analysis._compiled import Array
+from epiaudit.analysis._equilibria import conserved
 from epiaudit.analysis._numeric import Equilibrium, equilibria
 from epiaudit.analysis._simulation import Run, converged_run
 from epiaudit.audit._wording import point_name, series
@@ -139,6 +140,9 @@ def _nearness(system: System, inputs: Inputs, statement: Trajectory) -> Judgemen
 
 
 def _limit(system: System, inputs: Inputs, behaviour: str) -> Judgement:
+    if conserved(system) and (run := _burnt_out(system, inputs)):
+        detail = f"the infection is gone by t = {run.t[-1]:g}, and cannot grow again"
+        return Judgement(behaviour != "persists", "the solution settles at a state without infection", detail)
     if not (points := _stable(system, inputs)):
         return NO_EQUILIBRIUM
     run = converged_run(system, inputs, 0.0, _horizon(points, float(inputs.order or 1)))
@@ -151,6 +155,19 @@ def _limit(system: System, inputs: Inputs, behaviour: str) -> Judgement:
         f"the solution settles at the stable {point_name(nearest.kind)}",
         f"the solution is within {NEAR:.0%} of it by t = {run.t[-1]:g}",
     )
+
+
+def _burnt_out(system: System, inputs: Inputs) -> Run | None:
+    """In a closed population an epidemic can end at any of a whole line of equilibria. The run, if it does."""
+    order = float(inputs.order or 1)
+    run = converged_run(system, inputs, 0.0, _horizon(equilibria(system, inputs.parameters, order), order))
+    rows = [system.states.index(state) for state in system.infected]
+    has_settled = np.ptp(run.y[:, run.t >= run.t[-1] / 2], axis=1).max() < NEAR * np.abs(run.y).max()
+    is_gone = np.abs(run.y[rows, -1]).max() < NEAR * np.abs(run.y[rows]).max()
+    end = {state: sp.Float(value) for state, value in zip(system.states, run.y[:, -1], strict=True)}
+    end |= dict.fromkeys(system.infected, sp.S.Zero)
+    block = np.array(system.jacobian.extract(rows, rows).xreplace({**inputs.parameters, **end}), dtype=float)
+    return run if has_settled and is_gone and np.linalg.eigvals(block).real.max() < 0 else None
 
 
 def _horizon(points: Sequence[Equilibrium], order: float) -> float:

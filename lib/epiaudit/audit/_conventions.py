@@ -1,4 +1,4 @@
-"""Other valid conventions: another split of the equations into new infections and transitions, or a power of R0."""
+"""Other valid conventions: a power of R0, another choice of new infections, or another grouping of a series."""
 
 import contextlib
 import itertools
@@ -16,7 +16,7 @@ from epiaudit.audit._wording import Line, listed, plain
 from epiaudit.model._algebra import Values, evaluate, is_finite, is_zero
 from epiaudit.model._claims import OF_INFECTED, R0, Claim, Formula, Quantity
 from epiaudit.model._numbers import Printed
-from epiaudit.model._system import System
+from epiaudit.model._system import Inputs, System
 
 SAME = "so it has the same threshold"
 SAMPLES = 60
@@ -38,23 +38,56 @@ def _variants(system: System) -> Iterator[_Variant]:
         yield _Variant("our R0 over a whole cycle of hosts", ours.base, line)
     with contextlib.suppress(NoClosedForm):
         for split, other in other_r0(system):
-            yield _Variant("the R0 of another valid split", other, split_line(split))
+            yield _Variant("the R0 of another valid split", other, _split_line(split))
 
 
-def split_line(split: Values | None) -> Line:
-    terms = [(term, " into ", state) for state, term in (split or {}).items() if term != 0]
+def _split_line(split: Values) -> Line:
+    terms = [(term, " into ", state) for state, term in split.items() if term != 0]
     return ("That split counts as new infections ", *listed(terms), ".")
 
 
-def with_other_splits(claim: Claim, quantity: Quantity, siblings: Sequence[Claim]) -> list[Claim]:
-    """The claim under each other valid split, if that matters and neither the file nor the printed R0 fixes it."""
-    system = claim.system
-    depends = quantity.name in OF_INFECTED or quantity.name.startswith("next_generation")
-    is_open = depends and system.new_infections is None
-    with contextlib.suppress(NoClosedForm):
-        if is_open and not _is_among(r0(system), printed_r0_formulas(claim, siblings)):
-            return [replace(claim, system=replace(system, new_infections=split)) for split, _ in other_r0(system)]
+@dataclass(frozen=True)
+class Alternative:
+    """The same claim under another convention, with the summary and the evidence in case it holds there."""
+
+    claim: Claim
+    summary: str
+    evidence: Line
+
+
+def alternatives(claim: Claim, quantity: Quantity, siblings: Sequence[Claim]) -> list[Alternative]:
+    if quantity.name == "series":
+        return [_with_later_sources(claim)]
+    if quantity.name in OF_INFECTED or quantity.name.startswith("next_generation"):
+        with contextlib.suppress(NoClosedForm):
+            return _with_other_splits(claim, siblings)
     return []
+
+
+def _with_other_splits(claim: Claim, siblings: Sequence[Claim]) -> list[Alternative]:
+    """None if the file states the split, or if the paper's R0 shows that it is ours."""
+    system = claim.system
+    if system.new_infections is not None or _is_among(r0(system), printed_r0_formulas(claim, siblings)):
+        return []
+    summary = "The printed form belongs to another valid split of the equations, with the same threshold."
+    return [
+        Alternative(replace(claim, system=replace(system, new_infections=split)), summary, _split_line(split))
+        for split, _ in other_r0(system)
+    ]
+
+
+def _with_later_sources(claim: Claim) -> Alternative:
+    """Constant sources enter the series one term later if they multiply an extra state that stays at 1."""
+    assert claim.scenario is not None
+    system, one = claim.system, sp.Dummy("one")
+    nobody = dict.fromkeys(system.states, sp.S.Zero)
+    rates = {state: rate + (one - 1) * rate.xreplace(nobody) for state, rate in system.rates.items()}
+    scenario = replace(claim.scenario, printed=claim.scenario.printed.updated(Inputs(initial={one: sp.S.One})))
+    return Alternative(
+        replace(claim, system=replace(system, rates=rates | {one: sp.S.Zero}), scenario=scenario),
+        "The printed term belongs to the series whose first term holds only the initial values.",
+        ("Constant sources then enter with the second term, and the whole series has the same sum.",),
+    )
 
 
 def as_other_r0(claim: Claim, printed: sp.Expr) -> Outcome | None:

@@ -107,9 +107,7 @@ def _support_line(change: Change, support: Support) -> Line:
 
 def _with_rival(claim: Claim, outcome: Outcome, rival: Rival | None) -> Outcome:
     if rival is None:
-        return replace(
-            outcome, evidence=(*outcome.evidence, ("No other change of this sort affects these numbers.",))
-        )
+        return replace(outcome, evidence=(*outcome.evidence, ("No other change of this sort affects these numbers.",)))
     change = replace(rival.change, values=tuple((k, _rounded(claim, k, value)) for k, value in rival.change.values))
     ratio, summary = float(f"{rival.times_worse:.2g}"), outcome.summary
     if ratio > CLEARLY_WORSE:

@@ -11,7 +11,7 @@ from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._equilibria import admissible
 from epiaudit.analysis._numeric import is_non_negative
 from epiaudit.analysis._region import Region
-from epiaudit.audit._conventions import as_other_r0, split_line, with_other_splits, with_papers_r0
+from epiaudit.audit._conventions import alternatives, as_other_r0, with_papers_r0
 from epiaudit.audit._counterexamples import TRIES, simplified
 from epiaudit.audit._finding import REFUTED, UNDETERMINED, Outcome, floats, lacking
 from epiaudit.audit._formula_evidence import confirmation, refutation, side_by_side
@@ -85,12 +85,10 @@ def _in_other_convention(claim: Claim, formula: Formula, reading: Reading, sibli
     if formula.quantity.name == "R0" and (other := as_other_r0(claim, reading.printed[""])):
         outcome = _uncompared(side_by_side(claim, formula, reading, other.verdict, other.summary))
         return replace(outcome, evidence=(*outcome.evidence, *other.evidence))
-    for variant in with_other_splits(claim, formula.quantity, siblings):
-        if not (again := readings_of(variant, formula)[0]).gaps:
-            outcome = confirmation(variant, formula, again)
-            summary = "The printed form belongs to another valid split of the equations, with the same threshold."
-            evidence = (split_line(variant.system.new_infections), *outcome.evidence)
-            return replace(outcome, summary=summary, evidence=evidence)
+    for alternative in alternatives(claim, formula.quantity, siblings):
+        if not (again := readings_of(alternative.claim, formula)[0]).gaps:
+            outcome = confirmation(alternative.claim, formula, again)
+            return replace(outcome, summary=alternative.summary, evidence=(alternative.evidence, *outcome.evidence))
     return None
 
 

@@ -1,22 +1,22 @@
 """Theorems that come down to the sign of an expression. A certificate confirms; sampling can only refute."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._equilibria import admissible
+from epiaudit.analysis._numeric import missing
 from epiaudit.analysis._region import Region
 from epiaudit.audit._counterexamples import FIRST_TRIES, TRIES, simplified
-from epiaudit.audit._finding import CONFIRMED, Outcome
+from epiaudit.audit._finding import CONFIRMED, REFUTED, UNDETERMINED, Outcome
 from epiaudit.audit._hypotheses import NEITHER, VACUOUS, failure, is_vacuous, substitution_lines
-from epiaudit.audit._notation import notation_lines, spelled_out
+from epiaudit.audit._notation import notation_lines, spelled_out, unabbreviated
 from epiaudit.audit._quantities import closed_points
 from epiaudit.audit._signs import SHOWN_SIZE, positivity, prove_positive
 from epiaudit.audit._values import inputs_line
 from epiaudit.audit._wording import Line, equation, listed, point_name, series, words
-from epiaudit.model._algebra import Values, evaluate, sign, size, tidy
+from epiaudit.model._algebra import Values, evaluate, is_zero, sign, size, tidy
 from epiaudit.model._claims import Claim, Theorem
 
 
@@ -35,30 +35,42 @@ class _Goal:
 
 
 def check_inequality(claim: Claim, theorem: Theorem) -> Outcome:
-    point = _point(claim, theorem)
-    goals = [
-        _Goal(relation, {s: spelled_out(claim, s).xreplace(point).xreplace(claim.given) for s in relation.args})
-        for relation in theorem.conclusions
-    ]
-    return _decide(claim, theorem, _region(claim, theorem, point, claim.given), goals)
+    def goals(point: Values) -> list[_Goal]:
+        return [
+            _Goal(relation, {s: spelled_out(claim, s).xreplace(point).xreplace(claim.given) for s in relation.args})
+            for relation in theorem.conclusions
+        ]
+
+    return _at_each_point(claim, theorem, claim.given, goals)
 
 
 def check_monotone(claim: Claim, theorem: Theorem) -> Outcome:
-    point = _point(claim, theorem)
     held = {name: value for name, value in claim.given.items() if name != theorem.parameter}
-    slope = spelled_out(claim, theorem.of).xreplace(point).diff(theorem.parameter)
     name = sp.Derivative(theorem.of, theorem.parameter, evaluate=False)
     relation = (sp.Gt if theorem.kind == "increases" else sp.Lt)(name, 0, evaluate=False)
-    goal = _Goal(relation, {name: tidy(slope.xreplace(held)), sp.S.Zero: sp.S.Zero})
-    return _decide(claim, theorem, _region(claim, theorem, point, held), [goal])
+
+    def goals(point: Values) -> list[_Goal]:
+        slope = spelled_out(claim, theorem.of).xreplace(point).diff(theorem.parameter)
+        return [_Goal(relation, {name: tidy(slope.xreplace(held)), sp.S.Zero: sp.S.Zero})]
+
+    return _at_each_point(claim, theorem, held, goals)
 
 
-def _point(claim: Claim, theorem: Theorem) -> Values:
-    """The equilibrium at which states are read."""
+def _at_each_point(claim: Claim, theorem: Theorem, held: Values, goals: Callable[[Values], list[_Goal]]) -> Outcome:
+    """Decide at each equilibrium that the theorem may refer to, and join the outcomes."""
     points = closed_points(claim.system, theorem.point)
-    if len(points) != 1:
-        raise NoClosedForm("the model does not have exactly one endemic equilibrium")
-    return points[0]
+    outcomes = [_decide(claim, theorem, _region(claim, theorem, point, held), goals(point)) for point in points]
+    met = [outcome for outcome in outcomes if outcome is not VACUOUS]
+    if not met:
+        return VACUOUS
+    if len({outcome.verdict for outcome in met}) == 1:
+        # That samples found no values for some point does not prove that there are none.
+        has_gap = len(met) < len(outcomes) and missing(set(claim.system.parameters), held)
+        return NEITHER if has_gap and met[0].verdict == CONFIRMED else met[0]
+    statement = [theorem.of, *theorem.conclusions]
+    if any(unabbreviated(claim, part).has(*claim.system.states) for part in statement):
+        return Outcome(UNDETERMINED, "The answer is not the same at each of the model's endemic equilibria.")
+    return next((outcome for outcome in met if outcome.verdict == REFUTED), NEITHER)
 
 
 def _region(claim: Claim, theorem: Theorem, point: Values, held: Values) -> Region:
@@ -123,10 +135,10 @@ def _failing_values(margin: sp.Expr, samples: Sequence[Values], region: Region) 
     def fails_clearly(values: Values) -> bool:
         return bool(evaluate(margin, values).is_negative)
 
-    # Equality refutes a strict inequality too, but a clear failure persuades more.
     if (found := next(filter(fails_clearly, samples), None)) is not None:
         return simplified(found, region, fails_clearly)
-    return next((values for values in samples if evaluate(margin, values) == 0), None)
+    # A paper file cannot say ≥, so equality refutes only where it never gives way.
+    return samples[0] if samples and is_zero(margin) else None
 
 
 def _failure(claim: Claim, theorem: Theorem, region: Region, goal: _Goal, values: Values) -> Outcome:

@@ -13,11 +13,12 @@ from epiaudit.analysis import _characteristic as characteristic
 from epiaudit.audit._notation import spelled_out
 from epiaudit.audit._quantities import Entries, closed_points, entries_of, matrix_of
 from epiaudit.audit._wording import equation
-from epiaudit.model._algebra import Values, evaluate, is_finite, is_zero
+from epiaudit.model._algebra import Values, evaluate, is_finite, is_zero, size
 from epiaudit.model._claims import Claim, Formula, Quantity
 from epiaudit.model._numbers import Printed
 
 UNKNOWN = sp.Symbol("lambda_")  # typeset as λ, and distinct from a parameter called lambda
+MAX_SOLVED_SIZE = 80  # of a quadratic whose roots are worth writing out
 Key = TypeVar("Key")
 Factor = Sequence[sp.Expr]  # the coefficients a1 … an of a monic polynomial
 
@@ -129,7 +130,8 @@ def _horner(factor: Factor, root: sp.Expr) -> list[sp.Expr]:
 
 def _counterparts(wrong: Entries, factors: Sequence[Factor]) -> Entries:
     """For each wrong root, the unclaimed one that shares most of its symbols, or else the equation for the rest."""
-    spare = [root for factor in factors for root in characteristic.low_degree_roots(factor)] if wrong else []
+    solvable = [factor for factor in factors if len(factor) == 1 or sum(map(size, factor)) <= MAX_SOLVED_SIZE]
+    spare = [root for factor in solvable for root in characteristic.low_degree_roots(factor)] if wrong else []
     found = {}
     for key, printed in wrong.items():
         if spare:

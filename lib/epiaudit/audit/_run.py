@@ -1,7 +1,7 @@
 """Check every claim of a paper."""
 
-import contextlib
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from functools import partial
 
 from epiaudit._errors import InputError, NoClosedForm
@@ -41,8 +41,7 @@ def audit(document: Document, only: Collection[str] | None = None) -> list[Findi
         if any(outcomes[claim.id].verdict == REFUTED for claim in numbers if claim.id in outcomes):
             # An explanation must answer to all the numbers of its scenario, asked for or not.
             checked = [(claim, outcomes.get(claim.id) or _limited(claim, document.claims)) for claim in numbers]
-            with contextlib.suppress(NoClosedForm, InputError):  # Then the refutations stand.
-                outcomes |= within(SEARCH_SECONDS, partial(explain, checked, list(document.scenarios.values())))
+            outcomes |= _searched(checked, document)
     return [_finding(document.name, claim, outcomes[claim.id]) for claim in wanted]
 
 
@@ -54,6 +53,15 @@ def _selected(document: Document, only: Collection[str] | None) -> Sequence[Clai
         if name not in ids:
             raise InputError(f"{document.name} has no claim {name!r}; {suggest(name, ids)}")
     return [claim for claim in document.claims if claim.id in only]
+
+
+def _searched(checked: Sequence[tuple[Claim, Outcome]], document: Document) -> dict[str, Outcome]:
+    try:
+        return within(SEARCH_SECONDS, partial(explain, checked, list(document.scenarios.values())))
+    except (NoClosedForm, InputError, ZeroDivisionError):
+        line = ("The search for an explanation could not be finished.",)
+        refuted = ((claim, outcome) for claim, outcome in checked if outcome.verdict == REFUTED)
+        return {claim.id: replace(outcome, evidence=(*outcome.evidence, line)) for claim, outcome in refuted}
 
 
 def _limited(claim: Claim, siblings: Sequence[Claim]) -> Outcome:

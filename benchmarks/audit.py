@@ -1,0 +1,41 @@
+"""Time the audit of every paper, and measure its memory: ``python -m benchmarks.audit``. It needs Unix."""
+
+import os
+import platform
+import resource
+import sys
+import time
+from pathlib import Path
+
+PAPERS = Path(__file__).parent.parent / "data" / "papers"
+TARGET_SECONDS = 20
+TARGET_MEGABYTES = 1000
+
+
+def main() -> None:
+    # BLAS reads these when NumPy is first imported. With one thread, CPU time measures the work done.
+    for library in ("OPENBLAS", "OMP", "MKL"):
+        os.environ[f"{library}_NUM_THREADS"] = "1"
+    started = time.process_time()
+    import epiaudit
+
+    print(f"{platform.system()} {platform.machine()}, Python {platform.python_version()}\n")
+    print(f"| Work | Claims | CPU time |\n|---|---|---|\n| import | | {time.process_time() - started:.1f} s |")
+    for path in sorted(PAPERS.glob("*.yml")):
+        before = time.process_time()
+        findings = epiaudit.load(path).audit()
+        print(f"| {path.stem} | {len(findings)} | {time.process_time() - before:.1f} s |")
+    seconds = time.process_time() - started
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
+    print("\n| Measure | Target | Measured | Result |\n|---|---|---|---|")
+    _report("CPU time in all", TARGET_SECONDS, seconds, "s")
+    _report("Peak memory", TARGET_MEGABYTES, megabytes, "MB")
+
+
+def _report(measure: str, target: float, measured: float, unit: str) -> None:
+    print(f"| {measure} | under {target} {unit} | {measured:.1f} {unit} | {'met' if measured < target else 'missed'} |")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,72 @@
+"""An R0 with the same threshold as ours is not wrong."""
+
+SQUARE = "quantity: R0, formula: a*b/(r*g)"
+ROOT = "quantity: R0, formula: sqrt(a*b/(r*g))"
+NINE = "quantity: R0, scenario: table, value: 9.00"
+# With shedding as a new infection, the next-generation matrix is [[d, w], [xi/gamma, 0]].
+SHEDDING = (
+    "quantity: R0, where: {d: alpha*Lambda/(mu*gamma), w: beta*Lambda/(mu*delta)}, "
+    "formula: (d + sqrt(d^2 + 4*w*xi/gamma))/2"
+)
+
+
+def test_the_square_of_r0_is_confirmed_and_named(load):
+    root, square = load("malaria", ROOT, SQUARE).audit()
+    assert (root.verdict, square.verdict) == ("confirmed", "confirmed")
+    assert square.summary == "The printed formula is the square of our R0, so it has the same threshold."
+
+
+def test_the_value_of_the_square_depends_on_what_the_paper_says_r0_is(check):
+    assert check("malaria", SQUARE, NINE).verdict == "confirmed"
+    assert check("malaria", ROOT, NINE).verdict == "refuted"
+    alone = check("malaria", NINE)
+    assert alone.verdict == "undetermined"
+    assert "the square of our R0" in alone.summary
+
+
+def test_r0_means_the_square_in_the_other_formulas_of_a_paper_that_defines_it_so(check):
+    endemic = "quantity: endemic, formula: {x: (R0 - 1)/(R0 + b/g)}"
+    assert check("malaria", SQUARE, endemic).verdict == "confirmed"
+    assert check("malaria", ROOT, endemic).verdict == "refuted"
+
+
+def test_the_r0_of_another_split_is_confirmed_and_the_split_is_shown(load):
+    formula, value = load("cholera", SHEDDING, "quantity: R0, scenario: table, value: 3.00").audit()
+    assert (formula.verdict, value.verdict) == ("confirmed", "confirmed")
+    assert "another valid split" in formula.summary
+    assert "I*xi into W" in formula.evidence[-1]
+    assert value.computed == 5  # Ours is d + w*xi/gamma.
+
+
+def test_the_matrices_of_another_split_are_confirmed(load):
+    claims = [
+        "quantity: V, formula: [[gamma, 0], [0, delta]]",
+        "quantity: F, formula: [[alpha*S, beta*S], [xi, 0]]",
+        "quantity: V, formula: [[gamma, 0], [xi, delta]]",
+    ]
+    assert [finding.verdict for finding in load("cholera", *claims).audit()] == ["confirmed", "confirmed", "refuted"]
+
+
+def test_a_split_that_the_file_states_is_binding(check):
+    model = """
+        model:
+          equations: {S: Lambda - beta*S*W - mu*S, I: beta*S*W - gamma*I, W: xi*I - delta*W}
+          infected: [I, W]
+          new_infections: {I: beta*S*W}
+        """
+    assert check(model, "quantity: V, formula: [[gamma, 0], [0, delta]]").verdict == "refuted"
+
+
+def test_a_formula_that_merely_shares_the_threshold_is_left_open(check):
+    assert check("malaria", "quantity: R0, formula: 2*a*b/(a*b + r*g)").verdict == "undetermined"
+
+
+def test_a_formula_with_another_threshold_is_refuted(check):
+    assert check("malaria", "quantity: R0, formula: a*b/r").verdict == "refuted"
+
+
+def test_births_may_stand_in_either_of_the_first_two_terms_of_a_series(load):
+    # S'(0) = 10 - 0.02*99*1 - 0.1*99 = -1.88
+    terms = [(0, "99 + 10*t^q/Gamma(q + 1)"), (0, "99"), (1, "-1.88*t^q/Gamma(q + 1)"), (1, "-1.58*t^q/Gamma(q + 1)")]
+    claims = [f"quantity: series, scenario: table, term: {k}, formula: {{S: {term}}}" for k, term in terms]
+    assert [finding.verdict for finding in load("sir", *claims).audit()] == ["confirmed"] * 3 + ["refuted"]

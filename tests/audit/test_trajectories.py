@@ -1,0 +1,110 @@
+import pytest
+
+# At order 1, S stays at 1, I = exp(-t) and R = 2*(exp(-t/2) - exp(-t)).
+DECAY = """
+    model:
+      equations: {S: mu - mu*S, I: -gamma*I, R: gamma*I - nu*R}
+      infected: [I]
+    scenarios:
+      table:
+        parameters: {mu: 1, gamma: 1, nu: 0.5}
+        initial: {S: 1, I: 1, R: 0}
+    """
+
+
+@pytest.mark.parametrize(
+    ("true", "false", "settings"),
+    [
+        ("falls", "rises", "states: [I], until: 5"),
+        ("rises", "falls", "states: [R], until: 1"),
+        ("constant", "rises", "states: [S], until: 5"),
+        ("rises_then_falls", "falls_then_rises", "states: [R], until: 5"),
+        ("falls", "constant", "states: [R], from: 2, until: 5"),
+        ("near_equilibrium", "far_from_equilibrium", "states: [I], until: 5"),
+        ("far_from_equilibrium", "near_equilibrium", "states: [I], until: 1"),
+        ("dies_out", "persists", "orders: [0.7, 1]"),
+        ("lower", "higher", "states: [I], until: 5, vary: {gamma: [1, 2, 3]}"),
+        ("changes_faster", "changes_slower", "states: [I], until: 5, vary: {gamma: [1, 2, 3]}"),
+    ],
+)
+def test_each_behaviour(load, true, false, settings):
+    findings = load(DECAY, *(f"trajectory: {name}, scenario: table, {settings}" for name in (true, false))).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed", "refuted"]
+    assert findings[1].counterexample == {"gamma": 1, "mu": 1, "nu": 0.5, "S(0)": 1, "I(0)": 1, "R(0)": 0}
+
+
+def test_distances_are_compared_across_runs(load):
+    vary = "scenario: table, states: [I], vary: {order: [0.6, 0.8, 1]}"
+    findings = load(
+        DECAY,
+        f"trajectory: ends_nearer_equilibrium, until: 5, {vary}",
+        f"trajectory: ends_nearer_equilibrium, until: 0.1, {vary}",  # At first a low order moves faster.
+        f"trajectory: approaches_last, until: 5, {vary}",
+        "trajectory: approaches_last, until: 5, scenario: table, states: [I], vary: {nu: [1, 2, 3]}",
+    ).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed", "refuted", "confirmed", "undetermined"]
+
+
+def test_a_refutation_says_what_happens_and_for_how_long_the_statement_holds(check):
+    # R = 2*(exp(-t/2) - exp(-t)) peaks at 1/2 when t = 2*ln(2).
+    assert check(DECAY, "trajectory: rises, states: [R], scenario: table, until: 5").summary == (
+        "R rises from 0 to 0.5 at t = 1.39, then falls to 0.1507 at t = 5. The statement does hold until t = 1.39."
+    )
+
+
+def test_orders_with_the_same_result_share_a_sentence(check):
+    finding = check(DECAY, "trajectory: persists, scenario: table, orders: [0.7, 1]")
+    assert finding.summary == "At orders 0.7 and 1, the solution settles at the stable disease-free equilibrium."
+
+
+def test_near_is_too_vague_to_be_refuted_by_a_few_per_cent(check):
+    finding = check(DECAY, "trajectory: near_equilibrium, states: [I], scenario: table, until: 3")
+    assert finding.verdict == "undetermined"
+    assert "5.0%" in finding.summary
+
+
+def test_a_small_state_is_not_near_equilibrium_just_because_others_are_large(check):
+    model = DECAY.replace("I: 1,", "I: 0.001,")
+    assert check(model, "trajectory: near_equilibrium, states: [I], scenario: table, until: 1").verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("claim", "missing"),
+    [
+        ("trajectory: rises, states: [R], ours: {until: 5}", "until"),
+        ("trajectory: rises_then_falls, states: [R], ours: {until: 1}", "until"),
+        ("trajectory: near_equilibrium, states: [I], ours: {until: 1}", "until"),
+        ("trajectory: near_equilibrium, states: [I], ours: {until: 9}", "until"),
+        ("trajectory: near_equilibrium, states: [I], until: 9, ours: {orders: [0.3, 1]}", "orders"),
+    ],
+)
+def test_a_verdict_never_hangs_on_a_setting_of_ours(check, claim, missing):
+    finding = check(DECAY, f"{claim}, scenario: table")
+    assert (finding.verdict, finding.missing) == ("undetermined", (missing,))
+
+
+def test_a_statement_that_fails_from_the_start_is_refuted_over_any_span(check):
+    assert check(DECAY, "trajectory: rises, states: [I], scenario: table, ours: {until: 5}").verdict == "refuted"
+
+
+def test_the_limit_of_a_bistable_model_depends_on_the_start(load):
+    claims = [f"trajectory: persists, scenario: {scenario}" for scenario in ("bistable", "small-seed")]
+    assert [finding.verdict for finding in load("backward", *claims).audit()] == ["confirmed", "refuted"]
+
+
+def test_an_epidemic_converges_through_damped_oscillations(load):
+    findings = load("sir", *(f"trajectory: {name}, scenario: table" for name in ("converges", "dies_out"))).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed", "refuted"]
+
+
+def test_an_epidemic_in_a_closed_population_peaks_and_dies_out(load):
+    claims = ["trajectory: rises_then_falls, states: [I], until: 20", "trajectory: dies_out", "trajectory: persists"]
+    findings = load("closed", *(f"{claim}, scenario: table" for claim in claims)).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed", "confirmed", "refuted"]
+
+
+def test_missing_inputs_are_listed_and_ours_only_illustrate(check):
+    finding = check("sir", "trajectory: rises, states: [I], scenario: illustrated, until: 1")
+    assert (finding.verdict, finding.missing) == ("undetermined", ("gamma", "S(0)", "I(0)", "R(0)"))
+    assert finding.summary == "The paper gives no value for gamma, and no full set of initial values."
+    assert "I rises from 1 to" in finding.evidence[0]

@@ -1,0 +1,108 @@
+import pytest
+
+R0 = "quantity: R0, scenario: table-2, value: "
+
+
+def test_a_first_paper_file_is_confirmed_throughout(load):
+    findings = load(
+        "seir",
+        "quantity: R0, formula: beta*sigma/((sigma + mu)*(gamma + mu))",
+        R0 + "4.55",
+        "quantity: disease_free, formula: {S: Lambda/mu, E: 0, I: 0, R: 0}",
+        "quantity: endemic, scenario: table-2, value: {S: 220.0}",
+        "quantity: disease_free_eigenvalues, scenario: table-2, value: [0.18, -0.02, -0.02, -0.52]",
+    ).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed"] * 5
+    assert findings[1].printed == "4.55"
+    assert findings[1].computed == pytest.approx(50 / 11)
+
+
+def test_a_number_agrees_when_it_is_rounded_or_truncated(load):
+    right = ["4.55", "4.54", "4.5", "5", "4", "4.545455", "4.545454", "50/11", "'4,55'", "0.455e1"]
+    wrong = ["4.56", "4.53", "4.6", "4.550", "4.545456", "9/2", "-4.55"]
+    verdicts = {text: load("seir", R0 + text).audit()[0].verdict for text in right + wrong}
+    assert verdicts == dict.fromkeys(right, "confirmed") | dict.fromkeys(wrong, "refuted")
+
+
+def test_the_summary_tells_rounding_from_truncation(load):
+    rounded, truncated = load("seir", R0 + "4.55", R0 + "4.54").audit()
+    assert rounded.summary == "The stated inputs give 4.545455, which rounds to the printed 4.55."
+    assert truncated.summary == "The stated inputs give 4.545455, which truncates to the printed 4.54."
+
+
+def test_a_refutation_shows_more_digits_than_were_printed(check):
+    finding = check("seir", R0 + "4.5454545499")
+    assert finding.summary == "The stated inputs give 4.54545454545, not 4.5454545499."
+    assert finding.counterexample == {"Lambda": 20, "beta": 0.6, "gamma": 0.1, "mu": 0.02, "sigma": 0.2}
+
+
+@pytest.mark.parametrize(
+    ("claim", "true", "false"),
+    [
+        ("quantity: endemic", "[25.0, 15.0, 60.0]", "[25.0, 15.0, 61.0]"),
+        ("quantity: disease_free", "[100.0, 0, 0]", "[100.0, 0, 0.3]"),
+        ("quantity: endemic_eigenvalues", "[-0.200 ± 0.332i, -0.100]", "[-0.200 ± 0.432i, -0.100]"),
+        ("quantity: disease_free_eigenvalues", "[-0.10, 1.50, -0.10]", "[-0.10, -0.10, -0.10]"),
+        ("quantity: endemic_polynomial", "[0.500, 0.190, 0.015]", "[0.500, 0.190, 0.017]"),
+        ("quantity: endemic_jacobian", "{S: {S: -0.40, I: -0.50}}", "{S: {S: -0.40, I: 0.50}}"),
+        ("quantity: F", "[[2.0]]", "[[2.3]]"),
+        ("quantity: expression, of: 1 - 1/R0", "75%", "71%"),
+    ],
+)
+def test_each_kind_of_number(check, claim, true, false):
+    assert check("sir", f"{claim}, scenario: table, value: {true}").verdict == "confirmed"
+    assert check("sir", f"{claim}, scenario: table, value: {false}").verdict == "refuted"
+
+
+def test_a_truncated_eigenvalue_keeps_its_own_root_when_another_is_nearer(check):
+    model = """
+        model:
+          equations: {S: 1 - a*S - S*I, I: S*I - c*I, R: I - b*R}
+          infected: [I]
+        scenarios:
+          table: {parameters: {a: 0.29, b: 0.195, c: 9}}
+        """
+    # Both are nearest to -0.195, but only -0.2 is also a truncation of -0.29.
+    claim = "quantity: disease_free_eigenvalues, scenario: table, value: [-0.2, -0.1]"
+    assert check(model, claim).verdict == "confirmed"
+
+
+def test_an_endemic_point_below_the_threshold_is_refuted(check):
+    finding = check("sir", "quantity: endemic, scenario: mild, value: {S: 251.0}")
+    assert finding.verdict == "refuted"
+    assert finding.summary == "At the stated inputs there is no non-negative endemic equilibrium."
+    assert "They give R0 = 0.4." in finding.evidence
+
+
+def test_both_equilibria_of_a_backward_bifurcation_count(load):
+    claims = [f"quantity: endemic, scenario: bistable, value: [{number}]" for number in ("0.250", "0.500", "0.400")]
+    assert [finding.verdict for finding in load("backward", *claims).audit()] == ["confirmed", "confirmed", "refuted"]
+
+
+def test_a_missing_parameter_is_named_with_what_it_must_satisfy(check):
+    finding = check("sir", "quantity: R0, scenario: no-gamma, value: 3.1234567891")
+    assert (finding.verdict, finding.missing, finding.explanation) == ("undetermined", ("gamma",), None)
+    assert finding.summary == "The paper gives no value for gamma."
+    assert finding.evidence[0] == "The missing values would have to make 2/(gamma + 0.1) equal 3.1234567891."
+    assert f"gamma = {2 / 3.1234567891 - 0.1:.7g}" in finding.evidence[1]
+
+
+def test_a_number_that_needs_no_missing_parameter_is_checked(check):
+    assert check("sir", "quantity: disease_free, scenario: no-gamma, value: {S: 100}").verdict == "confirmed"
+    assert check("sir", "quantity: disease_free, scenario: no-gamma, value: {S: 130}").verdict == "refuted"
+
+
+def test_a_number_that_no_value_of_the_missing_parameter_gives_is_refuted(check):
+    finding = check("sir", "quantity: R0, scenario: no-gamma, value: 25.0")  # R0 = 2/(gamma + 0.1) is below 20.
+    assert (finding.verdict, finding.summary) == ("refuted", "No admissible value of gamma gives 25.0.")
+    assert finding.counterexample["gamma"] > 0
+
+
+def test_values_of_ours_decide_nothing(check):
+    assert check("sir", "quantity: R0, scenario: illustrated, value: 4.000").verdict == "undetermined"
+
+
+def test_a_number_that_comes_from_a_wrong_formula_is_traced_to_it(check):
+    finding = check("seir", "quantity: R0, formula: beta/(gamma + mu)", R0 + "5.000")
+    assert finding.verdict == "refuted"
+    assert any("the paper's own formula" in line for line in finding.evidence)
