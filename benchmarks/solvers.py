@@ -1,4 +1,4 @@
-"""Time the fractional solvers beside pycaputo and fodeint: ``python -m benchmarks.solvers``. It takes about ten minutes."""
+"""Time the fractional solvers beside pycaputo and fodeint, in about five minutes: ``python -m benchmarks.solvers``."""
 
 import os
 import platform
@@ -9,7 +9,7 @@ def main() -> None:
     # BLAS reads these when NumPy is first imported. With one thread, CPU time measures the work done.
     for library in ("OPENBLAS", "OMP", "MKL"):
         os.environ[f"{library}_NUM_THREADS"] = "1"
-    from benchmarks import solvers_targets as targets
+    from benchmarks import _solvers_targets as targets
 
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy", "pycaputo", "fodeint"))
     print(f"{platform.system()} {platform.machine()}, Python {platform.python_version()}, {versions}\n")

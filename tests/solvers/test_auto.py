@@ -124,6 +124,14 @@ def test_forcing_that_jumps(order, jump):
     assert_within_promise(solution.y[0], relaxation(-1, t, order) + 1 - relaxation(-1, t - jump, order), 1e-6, 1e-9)
 
 
+@pytest.mark.parametrize("order", [0.9, 1.0])
+def test_a_rate_that_switches_with_the_state(order):
+    t, switch = np.linspace(0, 3, 8), gamma(order + 1) ** (1 / order)
+    solution = solve_caputo(lambda t, y: 1.0 + (y >= 1), (0, 3), [0], order, t_eval=t)
+    exact = (t**order + np.maximum(t - switch, 0) ** order) / gamma(order + 1)
+    assert_within_promise(solution.y[0], exact)
+
+
 @pytest.mark.parametrize("order", [0.7, 1.0])
 @pytest.mark.parametrize(
     "hint", [{"t_eval": np.arange(101.0)}, {"t_eval": [60, 100], "step": 1}], ids=["t_eval", "step"]
@@ -135,7 +143,7 @@ def test_a_short_pulse_is_not_stepped_over(order, hint):
 
 
 @pytest.mark.parametrize("order", [0.3, 0.9, 1.0])
-@pytest.mark.parametrize("seed", [1e-9, 1e-30])
+@pytest.mark.parametrize("seed", [1e-9, 1e-30, 1e-120])
 def test_growth_from_a_seed_below_atol(order, seed):
     t = np.linspace(0, -np.log(seed), 12)
     solution = solve_caputo(lambda t, y: y, (0, t[-1]), [seed], order, t_eval=t, rtol=1e-5, atol=1e-6)
@@ -158,7 +166,8 @@ def test_an_epidemic_returns_from_a_trough_far_below_atol():
         return [2e-4 * (1 - y[0]) - 0.6 * y[0] * y[1], (0.6 * y[0] - 0.2002) * y[1]]
 
     t = np.linspace(0, 5000, 51)
-    S, log_I = solve_ivp(in_logarithms, (0, 5000), [0.99, np.log(0.01)], "DOP853", t, rtol=1e-12, atol=1e-13).y
+    start = [0.99, np.log(0.01)]
+    S, log_I = solve_ivp(in_logarithms, (0, 5000), start, "DOP853", t, rtol=1e-12, atol=1e-13, max_step=20).y
     assert log_I.min() < -100 and log_I[20:].max() > -10
     solution = solve_caputo(sir, (0, 5000), [0.99, 0.01], 1, t_eval=t, rtol=1e-6)
     assert_within_promise(solution.y, np.array([S, np.exp(log_I)]), rtol=1e-6)

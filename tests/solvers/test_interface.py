@@ -3,9 +3,11 @@
 import doctest
 import io
 import math
+import re
 
 import numpy as np
 import pytest
+from pymittagleffler import mittag_leffler
 
 from epiaudit._errors import InputError, SolverError
 from epiaudit.solvers import Solution, _progress, _solve, solve_caputo
@@ -63,6 +65,14 @@ def test_vectorized_means_what_it_means_in_scipy(options):
     np.testing.assert_allclose(vectorized.y, plain.y, atol=1e-10)
 
 
+def test_a_vectorized_fun_that_mixes_its_columns_still_gives_the_right_answer():
+    def sums_every_column(t, y):
+        return -y * y.sum()
+
+    plain, vectorized = (solve_caputo(sums_every_column, (0, 2), [1, 2], 0.7, vectorized=v) for v in (False, True))
+    np.testing.assert_allclose(vectorized.y[:, -1], plain.y[:, -1], rtol=1e-8)
+
+
 @every_method
 def test_fun_may_reuse_its_result_and_overwrite_its_argument(options):
     buffer = np.empty(2)
@@ -82,7 +92,11 @@ def test_one_state_may_be_a_plain_number(options):
     np.testing.assert_array_equal(solve_caputo(lambda t, y: -y[0], (0, 1), 1, **options).y, listed.y)
 
 
-@pytest.mark.parametrize("jac", [lambda t, y: [[-50.0]], [[-50.0]], [[-40.0]]], ids=["function", "matrix", "inexact"])
+@pytest.mark.parametrize(
+    "jac",
+    [lambda t, y: [[-50.0]], [[-50.0]], [[-49.9]], [[50.0]], [[-1e14]], lambda t, y: [[np.nan]]],
+    ids=["function", "matrix", "inexact", "wrong sign", "far too large", "NaN"],
+)
 def test_a_jacobian_does_not_change_the_answer(jac):
     without, given = (solve_caputo(lambda t, y: -50 * y, (0, 1), [1], 0.6, jac=j).y[0, -1] for j in (None, jac))
     assert given == pytest.approx(without, rel=1e-7)
@@ -92,7 +106,7 @@ def test_a_jacobian_does_not_change_the_answer(jac):
     ("name", "value"),
     [
         *[("order", value) for value in (0, -0.5, 1.5, np.nan, [0.5] * 3, "half", None)],
-        *[("t_span", value) for value in ((1, 0), (1, 1), (0, np.inf), (0, 1, 2), 5)],
+        *[("t_span", value) for value in ((1, 0), (1, 1), (0, np.inf), (0, 1, 2), 5, (-1e308, 1e308))],
         *[("y0", value) for value in ([], [[1, 0]], [1, np.nan], [1j, 0], [1, [2]])],
         *[("t_eval", value) for value in ([0.5, 0.2], [-1], [2], [], 0.5)],
         *[("rtol", value) for value in (-1e-6, 1, [1e-6, 1e-6])],
@@ -102,6 +116,7 @@ def test_a_jacobian_does_not_change_the_answer(jac):
         *[("fun", value) for value in (None, lambda t, y: [0], lambda t, y: 1j * y, lambda t, y: None)],
         ("jac", np.eye(3)),
         ("method", "rk4"),
+        ("method", np.linspace(0, 1, 3)),
     ],
 )
 def test_a_bad_argument_is_named(name, value):
@@ -118,8 +133,13 @@ def test_a_fixed_step_must_be_given_and_fit(step, message):
 @every_method
 @pytest.mark.parametrize(
     "fun",
-    [lambda t, y: y * np.nan, lambda t, y: -y if t < 1 else y * np.nan, lambda t, y: [math.sqrt(1 - t)]],
-    ids=["at the start", "later", "math domain"],
+    [
+        lambda t, y: y * np.nan,
+        lambda t, y: -y if t < 1 else y * np.nan,
+        lambda t, y: [math.sqrt(1 - t)],
+        lambda t, y: np.array([(1 - t) ** 0.5]),
+    ],
+    ids=["at the start", "later", "math domain", "complex"],
 )
 def test_nan_raises(options, fun):
     with pytest.raises(SolverError, match="NaN"):
@@ -148,6 +168,15 @@ def test_blow_up_raises(order, place):
 def test_a_tolerance_below_rounding_raises(order):
     with pytest.raises(SolverError, match="floating-point"):
         solve_caputo(forced, (0, 1), [1, 0], order, rtol=1e-17, atol=1e-20)
+
+
+def test_a_fall_to_the_rounding_error_of_y0_raises_with_advice_that_works():
+    arguments = (lambda t, y: -y, (0, 1e6), [3e8], 0.99)
+    with pytest.raises(SolverError, match="rounding errors") as raised:
+        solve_caputo(*arguments)
+    atol = float(re.search(r"atol=(\S+)", str(raised.value))[1])
+    exact = 3e8 * mittag_leffler(-(1e6**0.99), 0.99, 1.0).real
+    assert solve_caputo(*arguments, atol=atol).y[0, -1] == pytest.approx(exact, abs=atol)
 
 
 def test_a_seed_that_underflows_raises():

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from epiaudit._errors import InputError, SolverError
-from epiaudit.solvers._problem import Array, Function, RightHandSide, is_out_of_domain
+from epiaudit.solvers._problem import DOMAIN_ERRORS, Array, Function, RightHandSide, is_out_of_domain
 
 
 def real_array(name: str, value: object) -> Array:
@@ -23,7 +23,7 @@ def real_array(name: str, value: object) -> Array:
 
 def check_span(t_span: ArrayLike) -> tuple[float, float]:
     span = real_array("t_span", t_span)
-    if span.shape != (2,) or span[0] >= span[1]:
+    if span.shape != (2,) or not 0 < float(span[1]) - float(span[0]) < np.inf:
         raise InputError(f"t_span must be (start, end) with start < end, not {t_span!r}.")
     return float(span[0]), float(span[1])
 
@@ -94,7 +94,7 @@ def initial_rate(rhs: RightHandSide, start: float, y0: Array) -> Array:
     rhs.evaluations += 1
     try:
         rate = np.atleast_1d(rhs.at(start, y0.copy()))
-    except (ArithmeticError, ValueError) as error:
+    except DOMAIN_ERRORS as error:
         if not is_out_of_domain(error):
             raise
         rate = np.full(y0.shape, np.nan)

@@ -79,12 +79,15 @@ class Track:
             matrices = [integration_matrix(nodes.size, order, step.power) for order in problem.orders.tolist()]
             self._unit_integrals[step.power] = np.array(matrices)
         origin, length = problem.start + elapsed * problem.span, step.length * problem.span
-        times = np.minimum(origin + length * nodes ** (1 / step.power), problem.end).tolist()
+        offsets = length * nodes ** (1 / step.power)
+        times = np.minimum(origin + offsets, problem.end).tolist()
         scale, past = length**problem.orders, self._memory.recall(step)
         base = problem.y0
         if self._ordinary.size:  # restarting from the present keeps such a state's precision as it decays
             base, past[:, self._ordinary] = np.where(problem.orders == 1, self.state, base), 0.0
-        cancelled = (np.abs(base) + np.abs(past[0])) / (1 + scale * np.abs(self._jacobian.diagonal()))
+        # A fast rate damps rounding errors, but least at the first node.
+        damping = 1 + offsets[0] ** problem.orders * np.abs(self._jacobian.diagonal())
+        cancelled = (np.abs(base) + np.abs(past[0])) / damping
         return Equations(times, base + past, self._unit_integrals[step.power] * scale[:, None, None], cancelled)
 
     def _iterate(

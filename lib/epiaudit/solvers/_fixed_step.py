@@ -12,7 +12,7 @@ from scipy import fft
 
 from epiaudit._errors import InputError, SolverError
 from epiaudit.solvers._instability import require_stable
-from epiaudit.solvers._problem import Array, Problem, Solution, is_out_of_domain
+from epiaudit.solvers._problem import DOMAIN_ERRORS, Array, Problem, Solution, is_out_of_domain
 from epiaudit.solvers._progress import Progress
 from epiaudit.solvers._schemes import Run, Scheme
 
@@ -61,7 +61,7 @@ def _march(problem: Problem, scheme: Scheme, times: Array, progress: Progress) -
                     state += newest * predicted_rates[first + row]
                 rate[:] = fun(t, state.copy())
                 block[row + 1 :] += ahead[row] * rate
-        except (ArithmeticError, ValueError) as error:
+        except DOMAIN_ERRORS as error:
             if not is_out_of_domain(error):
                 raise
             rates[first + row] = np.nan

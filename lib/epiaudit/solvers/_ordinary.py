@@ -46,7 +46,7 @@ def _run(problem: Problem, times: Array | None, rtol: float, atol: Array, progre
         max_step=_longest_step(problem),
     )
     reached, states, done = [problem.start], [], 0
-    has_risen = np.zeros(problem.y0.size, dtype=bool)
+    present = problem.y0 != 0
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", message="lsoda")  # its status says the same
         while solver.status == "running":
@@ -56,9 +56,8 @@ def _run(problem: Problem, times: Array | None, rtol: float, atol: Array, progre
                 return None
             reached.append(solver.t)
             if len(reached) % 2 == 0 or solver.status == "finished":
-                visible = np.abs(solver.y) > 10 * atol
-                has_risen |= visible
-                if _can_regrow(problem, solver.t, solver.y, has_risen & ~visible):
+                present |= solver.y != 0
+                if _can_regrow(problem, solver.t, solver.y, present & (np.abs(solver.y) <= 10 * atol)):
                     return None
             if times is None:
                 states.append(solver.y)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.exceptions import ComplexWarning
 from numpy.typing import NDArray
 
 from epiaudit._errors import SolverError
@@ -14,6 +15,7 @@ Function = Callable[[float, Any], Any]
 
 EPSILON = float(np.finfo(float).eps)
 TINY = 1e-290  # keeps a zero tolerance out of denominators
+DOMAIN_ERRORS = (ArithmeticError, ValueError, ComplexWarning)  # `is_out_of_domain` tells which of these are
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +44,7 @@ class RightHandSide:
     def __init__(self, fun: Function, jac: Function | None, vectorized: bool) -> None:
         self.at: Function = (lambda t, y: np.ravel(fun(t, y[:, None]))) if vectorized else fun
         self.evaluations = 0
-        self._columns = fun if vectorized else None
-        self._jac = jac
+        self._fun, self._jac, self._vectorized = fun, jac, vectorized
 
     def along(self, times: list[float], states: Array) -> Array:
         """Evaluate at each time and the matching row of ``states``."""
@@ -52,7 +53,7 @@ class RightHandSide:
         try:
             for row, t in enumerate(times):
                 rates[row] = at(t, rates[row])
-        except (ArithmeticError, ValueError) as error:
+        except DOMAIN_ERRORS as error:
             if not is_out_of_domain(error):
                 raise
             rates[:] = np.nan
@@ -61,25 +62,37 @@ class RightHandSide:
     def jacobian(self, t: float, y: Array, rate: Array, size: Array) -> Array:
         """Return df/dy where f(t, y) = ``rate``. A state of typical magnitude ``size`` is nudged in proportion."""
         nudge = np.copysign(EPSILON**0.5 * np.where(size > TINY, size, EPSILON**0.5), y)
-        try:
-            if self._jac is not None:
-                matrix = np.array(self._jac(t, y.copy()), dtype=float).reshape(y.size, y.size)
-            elif self._columns is not None:
-                self.evaluations += y.size
-                matrix = (np.asarray(self._columns(t, y[:, None] + np.diag(nudge))) - rate[:, None]) / nudge
-            else:
-                matrix = (self.along([t] * y.size, y + np.diag(nudge)) - rate).T / nudge
-        except (ArithmeticError, ValueError) as error:
-            if not is_out_of_domain(error):
-                raise
-            return np.zeros((y.size, y.size))
+        if self._jac is not None or self._vectorized:
+            matrix = self._shortcut(t, y, rate, nudge)
+            if self._agrees(matrix, t, y, rate, nudge):
+                return matrix
+        matrix = (self.along([t] * y.size, y + np.diag(nudge)) - rate).T / nudge
         # The Jacobian only steers iterations, so an entry that does not exist can be left out.
         return np.where(np.isfinite(matrix), matrix, 0.0)
 
+    def _shortcut(self, t: float, y: Array, rate: Array, nudge: Array) -> Array:
+        """Return the Jacobian from ``jac``, or from one call of a vectorized ``fun``."""
+        try:
+            if self._jac is not None:
+                return np.array(self._jac(t, y.copy()), dtype=float).reshape(y.size, y.size)
+            self.evaluations += y.size
+            return (np.asarray(self._fun(t, y[:, None] + np.diag(nudge)), dtype=float) - rate[:, None]) / nudge
+        except DOMAIN_ERRORS as error:
+            if not is_out_of_domain(error):
+                raise
+            return np.full((y.size, y.size), np.nan)
+
+    def _agrees(self, matrix: Array, t: float, y: Array, rate: Array, nudge: Array) -> bool:
+        """Test a Jacobian in one irregular direction. A wrong one can make Newton's method stop early."""
+        move = nudge * (2 + np.sin(np.arange(y.size)))
+        change = self.along([t], (y + move)[None])[0] - rate
+        allowed = 0.01 * np.abs(matrix) @ np.abs(move) + 8 * EPSILON * np.abs(rate)
+        return bool(np.isfinite(matrix).all() and (np.abs(matrix @ move - change) <= allowed).all())
+
 
 def is_out_of_domain(error: Exception) -> bool:
-    """Tell whether Python's own arithmetic raised ``error`` where NumPy's would give an infinity or NaN."""
-    return isinstance(error, ArithmeticError) or str(error).startswith(("math domain", "expected a "))
+    """Tell whether ``error`` comes from Python's own arithmetic where NumPy's would give an infinity or NaN."""
+    return isinstance(error, ArithmeticError | ComplexWarning) or str(error).startswith(("math domain", "expected a "))
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +125,13 @@ class Problem:
             raise SolverError("The tolerance is finer than floating-point numbers can deliver. Try rtol=1e-12 or more.")
 
     def stalled(self, t: float, y: Array) -> SolverError:
+        # A fractional state is y0 plus an integral, so it keeps the rounding error of y0 however far it falls.
+        rounding = np.where(self.orders < 1, 200 * EPSILON * np.abs(self.y0), 0.0)
+        if (self.tolerance(y) < rounding).any():
+            return SolverError(
+                f"By t = {t:.6g} a state has fallen so far below its initial value that rounding errors exceed "
+                f"the tolerance. Try atol={10 * rounding.max():.0e} or more."
+            )
         return SolverError(
             f"The tolerance cannot be met beyond t = {t:.6g}, where the largest state is {np.abs(y).max():.3g}. "
             "The solution may blow up there, leave the domain of fun (NaN), or be too sensitive to follow. "

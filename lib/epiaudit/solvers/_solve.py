@@ -1,6 +1,9 @@
 """The one entry point: check the arguments and choose a method."""
 
+import warnings
+
 import numpy as np
+from numpy.exceptions import ComplexWarning
 from numpy.typing import ArrayLike
 
 from epiaudit._errors import InputError
@@ -48,7 +51,7 @@ def solve_caputo(
         ``auto`` keeps its estimate of the global error in each reported value below ``atol + rtol * abs(y)``.
         ``atol`` may have one entry for each state.
     jac : callable or matrix, optional
-        df/dy as ``jac(t, y)``; by default, finite differences.
+        df/dy as ``jac(t, y)``. Finite differences stand in without it, and wherever it disagrees with ``fun``.
     vectorized : bool
         As in SciPy: ``fun`` takes ``y`` of shape (states, k), all columns at one time ``t``, and returns that
         shape. It speeds up only the finite-difference Jacobian, so it pays only with many states.
@@ -75,7 +78,7 @@ def solve_caputo(
     >>> print(f"{solution.y[0, -1]:.7f}")
     0.4275836
     """
-    if method not in ("auto", *SCHEMES):
+    if not isinstance(method, str) or method not in ("auto", *SCHEMES):
         raise InputError(f"method must be one of auto, {', '.join(SCHEMES)}, not {method!r}.")
     if not callable(fun):
         raise InputError(f"fun must be a function of (t, y), not {fun!r}.")
@@ -86,7 +89,9 @@ def solve_caputo(
     relative, absolute = arguments.check_tolerances(rtol, atol, state.size)
 
     # Trial states may overflow. Every method tests its numbers, so NumPy's warnings would add nothing.
-    with np.errstate(all="ignore"), progress_line() as progress:
+    with np.errstate(all="ignore"), warnings.catch_warnings(), progress_line() as progress:
+        # A complex rate is outside the domain of fun. NumPy would warn, and carry on with its real part.
+        warnings.filterwarnings("error", category=ComplexWarning, module=r"epiaudit\.solvers")
         rhs = RightHandSide(fun, arguments.check_jacobian(jac, start, state), vectorized)
         problem = Problem(
             rhs=rhs,

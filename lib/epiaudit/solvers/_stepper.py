@@ -9,6 +9,7 @@ from epiaudit.solvers._memory import LOWEST_RUNG, RUNG, Step, rung_below
 from epiaudit.solvers._problem import EPSILON, Array, Problem
 
 SMALLEST_POWER = 0.01  # below it, the first step's nodes underflow
+FIRST_REACH = 6.0  # the value of rate · t^α at which a first step's relative error is about 1
 PATIENCE = 500  # steps between checks that the run is getting anywhere
 
 
@@ -19,8 +20,12 @@ class Stepper:
         self.elapsed, self.longest, self.steps = 0.0, 0.0, 0
         self._problem, self._degree = problem, degree
         self._rejected, self._checkpoint = False, 0.0
-        relaxation_time = (np.abs(jacobian.diagonal()) ** (-1 / problem.orders)).min()
-        self._wanted = float(np.clip(relaxation_time / problem.span, 1e-100, 1.0))
+        # The first step follows a series in rate · t^α, whose error goes as that product to the power ``degree``.
+        largest = np.abs(problem.y0).max()
+        accuracy = min(problem.rtol + problem.atol.min() / largest, 1e-3) if largest else 1e-8
+        reach = FIRST_REACH * accuracy ** (1 / degree)
+        first_step = ((reach / np.abs(jacobian.diagonal())) ** (1 / problem.orders)).min()
+        self._wanted = float(np.clip(first_step / problem.span, 1e-100, 1.0))
 
     @property
     def now(self) -> float:

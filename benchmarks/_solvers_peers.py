@@ -12,7 +12,7 @@ from pycaputo.derivatives import CaputoDerivative
 from pycaputo.fode import caputo
 from pycaputo.stepping import evolve
 
-from benchmarks.solvers_problems import END, MSEICR_START, ORDER, Array, mseicr, mseicr_jacobian
+from benchmarks._solvers_problems import END, MSEICR_START, ORDER, Array, mseicr, mseicr_jacobian
 
 Trajectory = tuple[Array, Array]  # times, and states by times
 

@@ -7,13 +7,14 @@ from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from itertools import takewhile
 from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
 
-from benchmarks import solvers_problems as problems
-from benchmarks.solvers_peers import Pycaputo, Trajectory, best_pycaputo, run_fodeint
+from benchmarks import _solvers_problems as problems
+from benchmarks._solvers_peers import Pycaputo, Trajectory, best_pycaputo, run_fodeint
 from epiaudit.solvers import solve_caputo
 
 FINAL_ERROR = 1e-8
@@ -34,7 +35,11 @@ def against_the_fastest_peer() -> list[Verdict]:
     def final_error(trajectory: Trajectory) -> float:
         return float(np.abs(trajectory[1][:, -1] - exact).max())
 
-    loosest = next(tol for tol in 10.0 ** -np.arange(2, 9) if final_error(_ours(rtol=tol, atol=tol)) <= FINAL_ERROR)
+    def suffices(tolerance: float) -> bool:
+        return final_error(_ours(rtol=tolerance, atol=tolerance)) <= FINAL_ERROR
+
+    # Stopping at the first failure keeps a lucky cancellation of errors from counting for us.
+    loosest = max(takewhile(suffices, 10.0 ** np.arange(-9, -1)))
     ours = {f"auto, rtol = atol = {tol:.0e}": partial(_ours, rtol=tol, atol=tol) for tol in (loosest, FINAL_ERROR)}
     peers = {str(settings): settings for settings in best_pycaputo(final_error, FINAL_ERROR)}
     seconds = _compare({**ours, **peers})
