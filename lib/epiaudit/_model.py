@@ -44,6 +44,11 @@ class Model:
         """The right-hand side for each state, with abbreviations written out."""
         return dict(self._system.rates)
 
+    @property
+    def meanings(self) -> dict[str, str]:
+        """The file's description of each state and parameter that has one."""
+        return dict(self._system.meanings)
+
     def disease_free(self) -> Point:
         """The disease-free equilibrium; of several, the one that R0 refers to."""
         return dict(_equilibria.disease_free(self._system))

@@ -18,6 +18,7 @@ from epiaudit.model._polynomials import Poly, Ratio, common_sign, determinant, f
 from epiaudit.model._system import System
 
 SHOWN_TERMS = 16
+FACTORED_TERMS = 200  # a condition up to this length may still have short factors
 ATTEMPT_SECONDS = 4
 
 
@@ -41,7 +42,12 @@ class Certificate:
 
 
 def _condition(field: Field, name: str, poly: Poly) -> Condition:
-    formula = field.factored(Ratio(poly, field.one)) if len(poly) <= SHOWN_TERMS else None
+    formula = None
+    if len(poly) <= SHOWN_TERMS:
+        formula = field.factored(Ratio(poly, field.one))
+    elif len(poly) <= FACTORED_TERMS:
+        with contextlib.suppress(NoClosedForm):
+            formula = field.factored(Ratio(poly, field.one), SHOWN_TERMS + 4)
     return Condition(sp.Symbol(name), len(poly), formula, common_sign(poly) is not None)
 
 
@@ -136,7 +142,8 @@ def _with_named_rates(system: System, chart: Values) -> Values:
     """Rescale symbols so that long entries of the Jacobian become single symbols, which shrinks every determinant."""
     n = len(system.states)
     entries = [tidy(system.jacobian[i, j].xreplace(chart)) for i in range(n) for j in range(n) if i != j]
-    taken, named = {*system.states, *system.parameters}, set()
+    taken = {*system.states, *system.parameters}
+    named: set[sp.Symbol] = set()
     for position in sorted(range(len(entries)), key=lambda k: -size(entries[k])):
         entry = entries[position] * (sign(entries[position]) or 0)
         free = [x for x in sp.Mul.make_args(entry) if x.is_Symbol and x not in named and not (entry / x).has(x)]

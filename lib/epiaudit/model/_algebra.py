@@ -90,9 +90,21 @@ class Field:
             return shared
         if (without := self.without_root(poly)) is not None:
             return sign(without)
+        if (side := self._sign_of_dominant_root(poly)) is not None:
+            return side
         # Pólya: a positive polynomial often shows only positive terms after multiplication by the sum of its variables.
         multiplier = sum((self._known[v].top for v in present), self.one * 0)
         return common_sign(multiply(poly, multiplier)) if len(poly) < READABLE_TERMS else None
+
+    def _sign_of_dominant_root(self, poly: Poly) -> int | None:
+        """A + B·√D has the sign of B wherever B²·D > A², whatever the sign of A."""
+        for root in filter(is_root, self.variables):
+            parts = coefficients(poly, self.index[root])
+            if root.exp == sp.S.Half and len(parts) == 2 and (side := self.sign(parts[1])):
+                a, b = map(self.expanded, parts)
+                if sign(b**2 * root.base - a**2) == 1:
+                    return side
+        return None
 
     def without_root(self, poly: Poly) -> sp.Expr | None:
         """For A + B·D^(1/n) with A and B of evident sign, an expression of the same sign that lacks this root."""
@@ -198,11 +210,32 @@ def _split_roots(expr: sp.Expr) -> sp.Expr:
 
 def evaluate(expr: sp.Expr, values: Values) -> sp.Expr:
     """The expression at the given values: exact where it is rational, otherwise to 50 digits."""
-    try:
+    with contextlib.suppress(KeyError, ZeroDivisionError):
         return rational(_fraction(expr, values, {}))
-    except (KeyError, ZeroDivisionError):
-        value = sp.sympify(expr.xreplace(values), strict=True)
-        return value if value.is_Rational or value.free_symbols else value.evalf(DIGITS)
+    with contextlib.suppress(KeyError, ZeroDivisionError):
+        return _with_irrational_roots(expr, values)
+    value = sp.sympify(expr.xreplace(values), strict=True)
+    return value if value.is_Rational or value.free_symbols else value.evalf(DIGITS)
+
+
+def _with_irrational_roots(expr: sp.Expr, values: Values) -> sp.Float:
+    """Spares SymPy's attempt to factorise each radicand. Raises KeyError where only SymPy can be trusted."""
+    bases = {root: _fraction(root.base, values, {}) for root in expr.atoms(sp.Pow) if is_root(root)}
+    if any(base <= 0 or _is_power(base, root.exp.q) for root, base in bases.items()):
+        raise KeyError("a root is rational or not real")
+
+    def approximately(digits: int) -> flint.fmpq:
+        near = {root: sp.Rational(sp.Float(rational(base), digits) ** root.exp) for root, base in bases.items()}
+        return _fraction(expr, values, {root: flint.fmpq(x.p, x.q) for root, x in near.items()})
+
+    rough, fine = approximately(2 * DIGITS), approximately(3 * DIGITS)
+    if abs(rough - fine) * 10**DIGITS >= abs(fine):
+        raise KeyError("the terms cancel")
+    return rational(fine).evalf(DIGITS)
+
+
+def _is_power(number: flint.fmpq, exponent: int) -> bool:
+    return all(part.root(exponent) ** exponent == part for part in (number.p, number.q))
 
 
 def _fraction(expr: sp.Expr, values: Values, known: dict[sp.Expr, flint.fmpq]) -> flint.fmpq:

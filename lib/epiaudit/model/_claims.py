@@ -101,11 +101,14 @@ class Trajectory:
     ours: frozenset[str] = frozenset()  # which of the settings the paper does not print
 
 
+Statement = Formula | Value | Theorem | Trajectory
+
+
 @dataclass(frozen=True, eq=False)
 class Claim:
     id: str
     system: System
-    statement: Formula | Value | Theorem | Trajectory
+    statement: Statement
     printed: str
     scenario: Scenario | None = None
     where: Values = field(default_factory=dict)  # the claim's own abbreviations

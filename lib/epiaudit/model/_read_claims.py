@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import sympy as sp
 
-from epiaudit.model._claims import Claim, coefficient_symbols
+from epiaudit.model._claims import Claim, Statement, coefficient_symbols
 from epiaudit.model._names import read_name
 from epiaudit.model._read_model import read_definitions
 from epiaudit.model._read_quantities import QUANTITY_KEYS, read_count, read_quantity
@@ -52,6 +52,7 @@ def _read_claim(node: Node, systems: Mapping[str, System], scenarios: Mapping[st
     local = fields["where"].pairs() if "where" in fields else {}
     names = {s.name for s in [*system.states, *system.parameters, *system.definitions, *variables]} | {"R0", *local}
     vocabulary = Vocabulary(names, [s.name for s in system.states])
+    statement: Statement
     if kinds == ["quantity"]:
         statement, printed = read_quantity(node, fields, system, vocabulary, variables)
     elif kinds == ["theorem"]:

@@ -80,7 +80,7 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
     behaviour = fields["trajectory"].choice(BEHAVIOURS | COMPARISONS, "behaviour")
     if "scenario" not in fields:
         node.fail("a trajectory needs a 'scenario'")
-    ours = fields["ours"].fields((), ("until", "orders", "vary")) if "ours" in fields else {}
+    ours = fields["ours"].fields((), ("from", "until", "orders", "vary")) if "ours" in fields else {}
     if both := sorted(ours.keys() & fields.keys()):
         ours[both[0]].fail(f"{both[0]!r} is given both as printed and as ours")
     fields = {**fields, **ours}
@@ -88,7 +88,8 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
         node.fail(f"the behaviour {behaviour!r} {'takes no' if 'vary' in fields else 'needs the'} key 'vary'")
     if "until" not in fields and behaviour not in ("converges", "dies_out", "persists"):
         node.fail("give the end of the time span as 'until', or as 'ours: {until: ...}' if the paper has none")
-    vary, values = None, ()
+    vary = None
+    values: tuple[float, ...] = ()
     if "vary" in fields:
         if len(pairs := list(fields["vary"].pairs().values())) != 1 or len(pairs[0][1].items()) < 2:
             fields["vary"].fail("vary one input over several values, as in {order: [0.8, 0.9, 1]}")
@@ -104,7 +105,7 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
     subject = "each of " * (len(states) > 1) + ", ".join(map(str, states))
     text = (BEHAVIOURS | COMPARISONS)[behaviour].format(states=subject, vary=vary)
     if until is not None and "until" not in ours:
-        text += f" (t from {start:g} to {until:g})"
+        text += f" (t up to {until:g})" if "from" in ours else f" (t from {start:g} to {until:g})"
     if orders and "orders" not in ours:
         text += f" at order {', '.join(f'{order:g}' for order in orders)}"
     return Trajectory(behaviour, states, start, until, orders, vary, values, frozenset(ours)), text
