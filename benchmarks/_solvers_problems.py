@@ -17,7 +17,7 @@ eta1, eta2, eta3, eta4, u1, u2 = 0.6, 0.8, 0.025, 0.6, 0.09, 0.0
 
 
 def mseicr(t: float, y: Array) -> Array:
-    M, S, E, I, C, R = y
+    M, S, E, I, C, R = y.tolist()  # as in a compiled model: floats are quicker than NumPy scalars
     infections = rho * (I + theta * C) * S
     return np.array(
         [
@@ -33,7 +33,7 @@ def mseicr(t: float, y: Array) -> Array:
 
 def mseicr_jacobian(t: float, y: Array) -> Array:
     """For pycaputo's implicit method, which needs it. Ours run without."""
-    _, S, _, I, C, _ = y
+    _, S, _, I, C, _ = y.tolist()
     force = rho * (I + theta * C)
     return np.array(
         [
@@ -49,6 +49,6 @@ def mseicr_jacobian(t: float, y: Array) -> Array:
 
 def seasonal_seir(t: float, y: Array) -> Array:
     """An illustrative infection with waning immunity, whose contact rate follows the year. Time is in days."""
-    S, E, I, R = y
+    S, E, I, R = y.tolist()
     infections = 0.6 * (1 + 0.3 * math.cos(2 * math.pi * t / 365)) * S * I
     return np.array([R / 365 - infections, infections - E / 5, E / 5 - I / 7, I / 7 - R / 365])

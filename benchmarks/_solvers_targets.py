@@ -18,7 +18,7 @@ from benchmarks._solvers_peers import Pycaputo, Trajectory, best_pycaputo, run_f
 from epiaudit.solvers import solve_caputo
 
 FINAL_ERROR = 1e-8
-ROUNDS, SHORTEST_ROUND = 3, 1.0  # seconds
+SHORTEST_ROUND = 1.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ def against_the_fastest_peer() -> list[Verdict]:
     loosest = max(takewhile(suffices, 10.0 ** np.arange(-9, -1)))
     ours = {f"auto, rtol = atol = {tol:.0e}": partial(_ours, rtol=tol, atol=tol) for tol in (loosest, FINAL_ERROR)}
     peers = {str(settings): settings for settings in best_pycaputo(final_error, FINAL_ERROR)}
-    seconds = _compare({**ours, **peers})
+    seconds = _compare({**ours, **peers}, rounds=7)
     # Of first order, fodeint would need millions of steps. It is timed to show that it is out of the race.
-    _compare({f"fodeint, {steps:,} steps": partial(run_fodeint, steps) for steps in (8000, 32000)})
+    _compare({f"fodeint, {steps:,} steps": partial(run_fodeint, steps) for steps in (8000, 32000)}, rounds=1)
     ratios = {name: min(seconds[peer] for peer in peers) / seconds[name] for name in ours}
     return [
         Verdict(f"{name}, against the fastest peer", "at least 100 times faster", f"{ratio:.0f} times", ratio >= 100)
@@ -93,9 +93,9 @@ def _ours(**options: Any) -> Trajectory:
     return solution.t, solution.y
 
 
-def _compare(solvers: dict[str, Callable[[], Trajectory]]) -> dict[str, float]:
+def _compare(solvers: dict[str, Callable[[], Trajectory]], rounds: int = 3) -> dict[str, float]:
     """Print each solver's time, its final error, and its largest error at any of the times that it reports."""
-    seconds = dict(zip(solvers, _best_times(list(solvers.values())), strict=True))
+    seconds = dict(zip(solvers, _best_times(list(solvers.values()), rounds), strict=True))
     for name, solve in solvers.items():
         times, states = solve()
         errors = np.abs(states - _ours(t_eval=times.clip(max=problems.END), rtol=1e-13, atol=1e-13)[1])
@@ -103,10 +103,10 @@ def _compare(solvers: dict[str, Callable[[], Trajectory]]) -> dict[str, float]:
     return seconds
 
 
-def _best_times(jobs: list[Callable[[], object]]) -> list[float]:
+def _best_times(jobs: list[Callable[[], object]], rounds: int = 3) -> list[float]:
     """Take turns, and repeat a short job to fill its round, so that a busy spell or a quiet instant favours none."""
     best = [float("inf")] * len(jobs)
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         for index, job in enumerate(jobs):
             started, calls = time.process_time(), 0
             while (spent := time.process_time() - started) < SHORTEST_ROUND:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from epiaudit._errors import SolverError
+from epiaudit.solvers._basis import chebyshev
 from epiaudit.solvers._collocation import Piece, Track
 from epiaudit.solvers._growth import Mask, e_foldings
 from epiaudit.solvers._memory import Step
@@ -75,12 +76,13 @@ def _run(problem: Problem, rtol: float, atol: Array, jacobian: Array, progress: 
     while True:
         step, elapsed = stepper.propose(fine.state), stepper.elapsed
         u, times = outputs.within(elapsed, step)
+        table = chebyshev(u, FINE + 1)
         # An error made in a brief step fades before any output can see it. Without this allowance, a jump in f
         # would need steps shorter than the spacing of floating-point times.
         distant = BRIEF * min(stepper.longest, outputs.wait(elapsed))
         brevity = step.length / distant if step.length < distant else 1.0
 
-        trial = _try_step(coarse, fine, elapsed, step, u, times, brevity)
+        trial = _try_step(coarse, fine, elapsed, step, table, times, brevity)
         if trial.pieces is None:
             if outputs.settle(elapsed, fine.state):
                 return outputs.solution(stepper.steps)
@@ -98,9 +100,10 @@ def _run(problem: Problem, rtol: float, atol: Array, jacobian: Array, progress: 
         if (sunk & has_risen).any() and e_foldings(accurate.jacobians[-1], problem.orders, problem.span, sunk) > 1:
             return Restart(stepper.now, fine.state, seeds=sunk)
         if brevity == 1:
-            u = outputs.own_points(elapsed, step, fine.basis.nodes) if problem.t_eval is None else u
-            values = accurate.at(u)
-            if _apart(problem, rough, accurate, u, values):
+            if problem.t_eval is None:
+                table = chebyshev(outputs.own_points(elapsed, step, fine.basis.nodes), FINE + 1)
+            values = accurate.at(table)
+            if _apart(problem, rough, accurate, table, values):
                 return Restart(stepper.now, fine.state)
             outputs.add(values)
         if step.final:
@@ -108,27 +111,29 @@ def _run(problem: Problem, rtol: float, atol: Array, jacobian: Array, progress: 
         progress(stepper.elapsed)
 
 
-def _try_step(coarse: Track, fine: Track, elapsed: float, step: Step, u: Array, times: Array, brevity: float) -> Trial:
-    """``u`` and ``times`` locate the outputs that the step covers."""
+def _try_step(
+    coarse: Track, fine: Track, elapsed: float, step: Step, table: Array, times: Array, brevity: float
+) -> Trial:
+    """The step covers the output ``times``, at which ``table`` has the Chebyshev polynomials."""
     rough = coarse.attempt(elapsed, step)
     if rough is None or hides_growth(coarse, step, rough):
         return Trial(math.inf)
     share = fading(coarse, step, rough, brevity)
-    error = float((share * local_error(coarse, step, rough, rough.at(u))).max())
+    error = float((share * local_error(coarse, step, rough, rough.at(table))).max())
     if not error <= 1 or (accurate := fine.attempt(elapsed, step, rough)) is None:
         return Trial(error)
     # The fine track's other nodes, and the output times, may reveal what the coarse nodes stepped over.
-    values = accurate.at(u)
+    values = accurate.at(table)
     if not (share * local_error(fine, step, accurate, values, FINE_MARGIN)).max() <= 1:
         return Trial(error)
-    if u.size and misses_pulse(fine, step, accurate, u, times, values):
+    if times.size and misses_pulse(fine, step, accurate, table, times, values):
         return Trial(error)
     return Trial(error, (rough, accurate))
 
 
-def _apart(problem: Problem, coarse: Piece, fine: Piece, u: Array, values: Array) -> bool:
+def _apart(problem: Problem, coarse: Piece, fine: Piece, table: Array, values: Array) -> bool:
     """Compare the tracks at the outputs and, less strictly, at the end of the step, to abandon a lost run early."""
     drift = np.abs(coarse.states[-1] - fine.states[-1])
     if (drift > 10 * problem.tolerance(np.abs(fine.states).max(axis=0))).any():
         return True
-    return bool(u.size and (np.abs(coarse.at(u) - values) > problem.tolerance(values)).any())
+    return bool(values.size and (np.abs(coarse.at(table) - values) > problem.tolerance(values)).any())

@@ -22,9 +22,10 @@ WEIGHTS = _SPACING * POINTS * DISTANCES
 
 @dataclass(frozen=True, eq=False)
 class Basis:
-    """The matrices turn values into Chebyshev coefficients: from the nodes, or from u = 0 and the nodes."""
+    """``from_nodes`` and ``from_start_and_nodes`` turn values at those points into Chebyshev coefficients."""
 
     nodes: Array  # in u; the last is 1
+    at_nodes: Array  # the Chebyshev polynomials there
     from_nodes: Array
     from_start_and_nodes: Array
     to_start: Array  # extrapolates from the nodes to u = 0
@@ -33,16 +34,20 @@ class Basis:
 
 def chebyshev(u: Array, terms: int) -> Array:
     """Tabulate the first Chebyshev polynomials of [0, 1]: one row a point."""
+    if not u.size:
+        return np.empty((0, terms))
     return np.cos(np.arccos(np.minimum(np.maximum(2 * u - 1, -1), 1))[..., None] * np.arange(terms))
 
 
 @cache
 def radau_basis(size: int) -> Basis:
     nodes = np.append(roots_sh_jacobi(size - 1, 2, 1)[0], 1.0)
-    from_nodes = np.linalg.inv(chebvander(2 * nodes - 1, size - 1))
+    at_nodes = chebvander(2 * nodes - 1, size - 1)
+    from_nodes = np.linalg.inv(at_nodes)
     from_start_and_nodes = np.linalg.inv(chebvander(2 * np.append(0.0, nodes) - 1, size))
     from_anchors = np.stack([(1 - nodes) * (1 - 2 * nodes), 4 * nodes * (1 - nodes), nodes * (2 * nodes - 1)], axis=1)
-    return Basis(nodes, from_nodes, from_start_and_nodes, (-1.0) ** np.arange(size) @ from_nodes, from_anchors)
+    to_start = (-1.0) ** np.arange(size) @ from_nodes
+    return Basis(nodes, at_nodes, from_nodes, from_start_and_nodes, to_start, from_anchors)
 
 
 @lru_cache(maxsize=16)

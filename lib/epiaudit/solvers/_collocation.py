@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epiaudit.solvers._basis import chebyshev, integration_matrix, radau_basis
+from epiaudit.solvers._basis import integration_matrix, radau_basis
 from epiaudit.solvers._memory import Memory, Step
 from epiaudit.solvers._newton_matrix import factorize
 from epiaudit.solvers._problem import EPSILON, TINY, Array, Problem
@@ -26,8 +26,9 @@ class Piece:
     noise: Array  # the rounding error to expect in each state
     contraction: float  # of Newton's iteration
 
-    def at(self, u: Array) -> Array:
-        return chebyshev(u, len(self.coefficients)) @ self.coefficients if u.size else self.states[:0]
+    def at(self, table: Array) -> Array:
+        """Evaluate at the points of a `chebyshev` table, which may have more terms than this series."""
+        return table[:, : len(self.coefficients)] @ self.coefficients
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +62,7 @@ class Track:
         """Solve the next step, starting from another track's solution if given. None if the iteration fails."""
         equations = self._equations(elapsed, step)
         if guide is not None:
-            return self._iterate(equations, guide.at(self.basis.nodes), guide)
+            return self._iterate(equations, guide.at(self.basis.at_nodes), guide)
         # Predict with the equation linearised at the start. Extrapolating a polynomial this far would be useless.
         jacobians = np.array([self._jacobian] * 3)
         correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, np.abs(self.state))

@@ -78,7 +78,7 @@ def rung_below(length: float) -> int:
 
 def _decay(products: Array, points: Array) -> Array:
     exponents = np.outer(products, points)
-    return np.exp(-exponents, out=np.zeros_like(exponents), where=exponents < 100)  # subnormal numbers are slow
+    return np.exp(-np.minimum(exponents, 100)) * (exponents < 100)  # subnormal numbers are slow
 
 
 def _padded(table: Array) -> Array:

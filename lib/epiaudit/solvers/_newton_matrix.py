@@ -42,10 +42,10 @@ def factorize(integrals: Array, from_anchors: Array, anchors: Array, size: Array
 def _all_at_once(integrals: Array, jacobians: Array) -> Callable[[Array], Array]:
     states, nodes, _ = integrals.shape
     # Built transposed, as LAPACK stores it: the axes are (column state, column node, row state and row node).
-    matrix = np.repeat(-jacobians.transpose(2, 0, 1), nodes, axis=2)
+    matrix = (-jacobians).transpose(2, 0, 1).repeat(nodes, axis=2)
     matrix *= integrals.transpose(2, 0, 1).reshape(nodes, -1)
     matrix = matrix.reshape(states * nodes, -1)
-    matrix.flat[:: states * nodes + 1] += 1
+    matrix.ravel()[:: states * nodes + 1] += 1
     factors, pivots, _ = dgetrf(matrix.T, overwrite_a=True)
     return lambda residual: dgetrs(factors, pivots, residual.T.ravel())[0].reshape(states, nodes).T
 

@@ -31,12 +31,14 @@ class Outputs:
         """Choose the nodes as outputs, and return their u. Nodes that round to the same time count once."""
         problem = self._problem
         times = problem.start + problem.span * (elapsed + step.length * nodes ** (1 / step.power))
+        times = np.minimum(times, problem.end)
         if step.final:
             times[-1] = problem.end
-        times = np.unique(times[(times > self._own_times[-1][-1]) & (times <= problem.end)])
+        earlier = np.maximum.accumulate(np.concatenate([self._own_times[-1][-1:], times[:-1]]))
+        times = times[times > earlier]
         if times.size:
             self._own_times.append(times)
-        return (((times - problem.start) / problem.span - elapsed) / step.length).clip(0, 1) ** step.power
+        return np.maximum(((times - problem.start) / problem.span - elapsed) / step.length, 0) ** step.power
 
     def add(self, values: Array) -> None:
         self._values.append(values)

@@ -51,8 +51,8 @@ class RightHandSide:
         self.evaluations += len(times)
         rates, at = states.copy(), self.at
         try:
-            for row, t in enumerate(times):
-                rates[row] = at(t, rates[row])
+            for t, row in zip(times, rates, strict=True):
+                row[...] = at(t, row)
         except DOMAIN_ERRORS as error:
             if not is_out_of_domain(error):
                 raise

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from epiaudit.solvers._basis import chebyshev
 from epiaudit.solvers._collocation import Piece, Track
 from epiaudit.solvers._growth import e_foldings
 from epiaudit.solvers._memory import Step
@@ -47,10 +46,10 @@ def fading(track: Track, step: Step, piece: Piece, brevity: float) -> Array | fl
     return min(max(brevity, _e_foldings(track, step, piece)), 1.0) ** (1 - track.problem.orders)
 
 
-def misses_pulse(track: Track, step: Step, piece: Piece, u: Array, times: Array, reported: Array) -> bool:
+def misses_pulse(track: Track, step: Step, piece: Piece, table: Array, times: Array, reported: Array) -> bool:
     """Tell whether f, at the output times, is far from the polynomial: something happens between the nodes."""
     problem = track.problem
-    expected = chebyshev(u, len(piece.rates)) @ (track.basis.from_nodes @ piece.rates)
+    expected = table[:, : len(piece.rates)] @ (track.basis.from_nodes @ piece.rates)
     defect = np.abs(problem.rhs.along(times.tolist(), reported) - expected)
     tolerance = problem.tolerance(np.abs(piece.states).max(axis=0)) + piece.noise
     allowed = (
