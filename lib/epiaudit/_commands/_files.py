@@ -1,0 +1,92 @@
+"""Output files, written whole or not at all."""
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from epiaudit._errors import InputError
+
+
+def check_outputs(source: Path, *outputs: Path | None) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that would destroy another file in use."""
+    earlier: list[Path] = []
+    for output in filter(None, outputs):
+        with _writing(output):
+            if _same(output, source):
+                raise InputError(f"{output} is the input file; choose another name for the output")
+            if any(_same(output, other) for other in earlier):
+                raise InputError(f"{output} is named for two outputs; give each its own file")
+            if output.is_dir():
+                raise InputError(f"{output} is a folder; name a file to write")
+            if not output.parent.is_dir():
+                raise InputError(f"cannot write {output}: there is no folder {output.parent}")
+            if output.exists() and not os.access(output, os.W_OK):
+                raise InputError(f"cannot write {output}: the file is read-only")
+        earlier.append(output)
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write a draft beside each file, and put the drafts in place only when all are complete."""
+    drafts: dict[Path, Path] = {}
+    try:
+        for path, content in contents.items():
+            with _writing(path):
+                if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+                    continue
+                drafts[path] = _target(path).with_name(f".epiaudit-{secrets.token_hex(6)}.tmp")
+                _write_new(drafts[path], content)
+                if path.exists():
+                    shutil.copymode(path, drafts[path])
+        for path in sorted(contents, key=drafts.__contains__):  # Those without a draft can still fail, so go first.
+            with _writing(path):
+                if path in drafts:
+                    drafts[path].replace(_target(path))
+                else:
+                    path.write_bytes(contents[path])
+    finally:
+        for draft in drafts.values():
+            with contextlib.suppress(OSError):
+                draft.unlink()
+
+
+@contextlib.contextmanager
+def creating(contents: Mapping[Path, bytes]) -> Iterator[None]:
+    """Create files that must not exist yet, and remove them again unless the block succeeds too."""
+    for path in contents:
+        if os.path.lexists(path):
+            raise InputError(f"{path} already exists, and nothing was changed; choose another name")
+    with contextlib.ExitStack() as undo:
+        for path, content in contents.items():
+            with _writing(path):
+                path.touch(exist_ok=False)
+                undo.callback(path.unlink)
+                path.write_bytes(content)
+        yield
+        undo.pop_all()
+
+
+def _write_new(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+def _target(path: Path) -> Path:
+    """The file behind any symbolic links, so that the links survive."""
+    return Path(os.path.realpath(path))
+
+
+def _same(one: Path, other: Path) -> bool:
+    return one.samefile(other) if one.exists() and other.exists() else _target(one) == _target(other)
+
+
+@contextlib.contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None

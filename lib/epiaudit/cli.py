@@ -1,0 +1,92 @@
+"""The `epiaudit` command: its arguments and exit statuses. Each job is a module of `_commands`, loaded on demand."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import NoReturn
+
+from epiaudit._commands._terminal import complain
+from epiaudit._errors import InputError, NoClosedForm, SolverError
+
+__all__ = ["main"]
+
+_BAD_INPUT = 2
+_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    try:
+        options = vars(_parser().parse_args(argv))
+        command = importlib.import_module(f"epiaudit._commands._{options.pop('command')}")
+        return int(command.run(**options))
+    except KeyboardInterrupt:
+        complain("interrupted")
+        return _INTERRUPTED
+    except (InputError, NoClosedForm, SolverError, OSError) as error:
+        complain(f"error: {error}")
+    except Exception as error:  # Python's own status for a crash is 1, which here means "not confirmed".
+        if sys.flags.dev_mode:
+            raise
+        complain(f"internal error: {error!r}. For a traceback to report, run it as `python -X dev -m epiaudit`.")
+    return _BAD_INPUT
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.print_usage(sys.stderr)
+        complain(f"error: {message}")
+        raise SystemExit(_BAD_INPUT)
+
+
+def _version() -> str:
+    try:
+        return version("epiaudit")
+    except PackageNotFoundError:
+        return "(not installed)"
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="epiaudit",
+        description="Re-derive and check published epidemic models.",
+        epilog="Exit status: 0 when the job ran, 1 under --strict when a claim is not confirmed, 2 for bad input.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"epiaudit {_version()}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, purpose: str, *, has_json: bool = False) -> argparse.ArgumentParser:
+        # An abbreviation that works today would break when a flag is added.
+        added = commands.add_parser(name, help=purpose, description=f"{name}: {purpose}.", allow_abbrev=False)
+        if has_json:
+            added.add_argument("--json", dest="as_json", action="store_true", help="print only JSON")
+        return added
+
+    analyze = command("analyze", "derive R0, the equilibria and their stability", has_json=True)
+    analyze.add_argument("file", metavar="FILE", type=Path, help="a paper file")
+
+    audit = command("audit", "give a verdict on each claim", has_json=True)
+    audit.add_argument("files", metavar="FILE", type=Path, nargs="+", help="a paper file")
+    audit.add_argument("--strict", action="store_true", help="exit with status 1 unless every claim is confirmed")
+
+    simulate = command("simulate", "solve the equations from a scenario's initial values", has_json=True)
+    simulate.add_argument("file", metavar="FILE", type=Path, help="a paper file")
+    simulate.add_argument("--scenario", metavar="NAME", required=True, help="a scenario of the file")
+    simulate.add_argument("--until", metavar="T", required=True, help="the end time")
+    simulate.add_argument("--order", metavar="Q", help="a Caputo order, above 0 and at most 1")
+    simulate.add_argument(
+        "--set",
+        dest="settings",
+        metavar="NAME=VALUE",
+        action="append",
+        default=[],
+        help="another value for a parameter, or initial value for a state; may be repeated",
+    )
+    simulate.add_argument("--csv", metavar="OUT", type=Path, help="write the trajectory as a table")
+    simulate.add_argument("--plot", metavar="OUT", type=Path, help="draw it, to a .png, .svg or .pdf file")
+
+    return parser
