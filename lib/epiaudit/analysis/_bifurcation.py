@@ -9,9 +9,10 @@ from epiaudit.analysis._equilibria import admissible, conserved, disease_free
 from epiaudit.analysis._region import boundaries
 from epiaudit.analysis._reproduction import next_generation, r0
 from epiaudit.model._algebra import Field, Values, evaluate, size, tidy
+from epiaudit.model._derivatives import at_point, jacobian
 from epiaudit.model._limits import remembered
 from epiaudit.model._polynomials import Ratio
-from epiaudit.model._system import System, jacobian
+from epiaudit.model._system import System
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def transmission_parameter(system: System) -> tuple[sp.Symbol, sp.Expr]:
     raise NoClosedForm("R0 = 1 cannot be solved for a transmission parameter")
 
 
-@remembered(seconds=8)
+@remembered
 def bifurcation(system: System) -> Bifurcation:
     parameter, critical = transmission_parameter(system)
     point = {**disease_free(system), parameter: critical}
@@ -97,7 +98,7 @@ def direction_at(found: Bifurcation, values: Values) -> str | None:
     return "forward" if a.is_negative else "backward" if a.is_positive else None
 
 
-@remembered(seconds=8)
+@remembered
 def elasticities(system: System) -> Values:
     """(p/R0)·∂R0/∂p: the percentage by which R0 changes when the parameter p grows by one percent."""
     formula = r0(system)

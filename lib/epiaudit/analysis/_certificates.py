@@ -13,13 +13,13 @@ from epiaudit.analysis._equilibria import admissible, conserved, disease_free
 from epiaudit.analysis._region import Region, positive_root, relevant
 from epiaudit.analysis._reproduction import split_conditions
 from epiaudit.model._algebra import Field, Values, fresh, sign, size, tidy
-from epiaudit.model._limits import within
+from epiaudit.model._limits import affordable
 from epiaudit.model._polynomials import Poly, Ratio, common_sign, determinant, factorise
 from epiaudit.model._system import System
 
 SHOWN_TERMS = 16
 FACTORED_TERMS = 200  # a condition up to this length may still have short factors
-ATTEMPT_SECONDS = 4
+ATTEMPT_STEPS = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def unstable_certificate(matrix: sp.MatrixBase, chart: Values) -> Certificate | 
 def certify(system: System, kind: str, region: Region, stable: bool, is_interior: bool) -> Certificate | None:
     """Try each way of writing the equilibrium in free positive symbols. `is_interior`: it has no zero state."""
     for point, chart, from_equations in _parametrisations(system, kind, region, is_interior):
-        matrix = system.jacobian.xreplace(point)
+        matrix = system.jacobian_at(point)
 
         def attempt(matrix: sp.MatrixBase = matrix, chart: Values = chart) -> Certificate | None:
             return (
@@ -99,7 +99,7 @@ def certify(system: System, kind: str, region: Region, stable: bool, is_interior
             )
 
         with contextlib.suppress(NoClosedForm, ZeroDivisionError):
-            if found := within(ATTEMPT_SECONDS, attempt):
+            if found := affordable(ATTEMPT_STEPS, attempt):
                 return Certificate(found.substitutions, found.factors, from_equations)
     return None
 
@@ -174,10 +174,17 @@ def existence(point: Values, region: Region) -> tuple[Values, Values] | None:
 
 def threshold_conditions(system: System) -> dict[str, bool | None]:
     """All the hypotheses of van den Driessche and Watmough's theorem, under which R0 = 1 decides local stability."""
-    rows = [system.states.index(state) for state in system.uninfected]
-    holds: bool | None = True
-    if rows:
-        block = system.jacobian.extract(rows, rows).xreplace(disease_free(system))
-        charts = admissible(system).charts()
-        holds = any(stable_certificate(block, chart, len(conserved(system))) for chart in charts) or None
+    holds = _is_stable_without_infection(system) or None
     return split_conditions(system) | {"Without infection, the disease-free equilibrium is stable": holds}
+
+
+def _is_stable_without_infection(system: System) -> bool:
+    """Whether that is proved."""
+    if not system.uninfected:
+        return True
+    block = system.jacobian_at(disease_free(system), system.uninfected)
+    charts, neutral = admissible(system).charts(), len(conserved(system))
+    try:
+        return affordable(ATTEMPT_STEPS, lambda: any(stable_certificate(block, chart, neutral) for chart in charts))
+    except NoClosedForm:
+        return False

@@ -1,12 +1,15 @@
 """Solve equilibrium equations the way one does by hand: factor, split into cases, and eliminate linear unknowns."""
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.model._algebra import Field, Values
+from epiaudit.model._limits import spend
 from epiaudit.model._polynomials import Poly, Ratio, coefficients, common_sign, factorise, gcd, substitute
 
 Steps = tuple[tuple[int, Ratio], ...]
@@ -34,13 +37,31 @@ def solve(
     branches: list[Branch] = []
     for steps, last in search.cases([ratio.top for ratio in ratios], ()):
         branch = search.branch(steps, last, [ratio.bottom for ratio in ratios])
-        if (
-            branch
-            and branch not in branches
-            and not (not_all_zero and all(branch.values[u] == 0 for u in not_all_zero))
-        ):
+        if branch is None or branch in branches:
+            continue
+        if not not_all_zero or any(branch.values[u] != 0 for u in not_all_zero):
             branches.append(branch)
     return branches
+
+
+class _Pivot(NamedTuple):
+    """An equation constant + slope·unknown = 0. Pivots sort from the simplest."""
+
+    divides_by_unknowns: bool
+    other_unknowns: int
+    terms: int
+    equation: int
+    unknown: int
+    constant: Poly
+    slope: Poly
+
+
+def _should_split(pivot: _Pivot | None, reducible: Iterable[list[Poly]]) -> bool:
+    """Whether to take the factors of an equation as separate cases before eliminating anything."""
+    if pivot is None or pivot.divides_by_unknowns:
+        return True
+    # An unknown with a known value goes first: it rules out most cases, of which n strains would have 2ⁿ.
+    return pivot.other_unknowns > 0 and any(len(factor) == 1 for factors in reducible for factor in factors)
 
 
 @dataclass(frozen=True)
@@ -51,6 +72,7 @@ class _Search:
 
     def present(self, poly: Poly) -> list[int]:
         degrees = poly.degrees()
+        spend(len(self.unknowns))
         return [u for u in self.unknowns if degrees[u] > 0]
 
     def can_vanish(self, poly: Poly) -> bool:
@@ -62,7 +84,7 @@ class _Search:
         if self.wanted and self.wanted <= {u for u, value in steps if value.top.is_zero()}:
             return
         polys = [poly for poly in polys if not poly.is_zero()]
-        if any(poly.degrees()[u] > MAX_DEGREE for poly in polys for u in self.unknowns):
+        if any(degrees[u] > MAX_DEGREE for degrees in (poly.degrees() for poly in polys) for u in self.unknowns):
             raise NoClosedForm("the equilibrium equations reach too high a degree")
         options = [[f for f, _ in factorise(poly)[1] if self.can_vanish(f)] for poly in polys]
         if not all(options):
@@ -71,37 +93,32 @@ class _Search:
             yield steps, None
             return
         polys = [factors[0] if len(factors) == 1 else poly for poly, factors in zip(polys, options, strict=True)]
-        pivots = [
-            (bool(self.present(parts[1])), len(self.present(parts[0])), len(factors[0]), k, u, parts)
-            for k, factors in enumerate(options)
-            if len(factors) == 1
-            for u in self.present(factors[0])
-            if factors[0].degrees()[u] == 1 and (parts := coefficients(factors[0], u))
-        ]
-        pivot = min(pivots, key=lambda p: p[:5], default=None)
-        reducible = [k for k, factors in enumerate(options) if len(factors) > 1]
-        if reducible and (pivot is None or pivot[0] or self._splits_off_an_unknown(options, reducible)):
-            k = min(reducible, key=lambda k: min(map(len, options[k])))
-            for factor in options[k]:
+        reducible = {k: factors for k, factors in enumerate(options) if len(factors) > 1}
+        pivots = [pivot for k, poly in enumerate(polys) if k not in reducible for pivot in self._pivots(k, poly)]
+        pivot = min(pivots, default=None)
+        if reducible and _should_split(pivot, reducible.values()):
+            k = min(reducible, key=lambda k: min(map(len, reducible[k])))
+            for factor in reducible[k]:
                 yield from self.cases([*polys[:k], factor, *polys[k + 1 :]], steps)
         elif pivot:
-            *_, k, unknown, (constant, slope) = pivot
-            others = polys[:k] + polys[k + 1 :]
-            value = Ratio.reduced(-constant, slope)
-            yield from self.cases([substitute(p, unknown, value).top for p in others], (*steps, (unknown, value)))
-            if self.can_vanish(slope):
-                yield from self.cases([*others, slope, constant], steps)
+            others = polys[: pivot.equation] + polys[pivot.equation + 1 :]
+            value = Ratio.reduced(-pivot.constant, pivot.slope)
+            rest = [substitute(poly, pivot.unknown, value).top for poly in others]
+            yield from self.cases(rest, (*steps, (pivot.unknown, value)))
+            if self.can_vanish(pivot.slope):
+                yield from self.cases([*others, pivot.slope, pivot.constant], steps)
         elif len({u for poly in polys for u in self.present(poly)}) == 1:
-            common = polys[0]
-            for poly in polys[1:]:
-                common = gcd(common, poly)
-            if self.present(common):
+            if self.present(common := functools.reduce(gcd, polys)):
                 yield steps, common
         else:
             raise NoClosedForm("the equilibrium equations are not linear in any remaining state")
 
-    def _splits_off_an_unknown(self, options: list[list[Poly]], reducible: list[int]) -> bool:
-        return any(len(factor) == 1 for k in reducible for factor in options[k])
+    def _pivots(self, equation: int, poly: Poly) -> Iterator[_Pivot]:
+        degrees = poly.degrees()
+        for unknown in (u for u in self.unknowns if degrees[u] == 1):
+            constant, slope = coefficients(poly, unknown)
+            divides, others = bool(self.present(slope)), len(self.present(constant))
+            yield _Pivot(divides, others, len(poly), equation, unknown, constant, slope)
 
     def branch(self, steps: Steps, last: Poly | None, denominators: list[Poly]) -> Branch | None:
         """Substitute back. A case in which something divides by zero is no solution."""

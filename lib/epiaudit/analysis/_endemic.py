@@ -9,10 +9,10 @@ from epiaudit.analysis._elimination import Branch, closed_forms, solve
 from epiaudit.analysis._equilibria import conserved, disease_free, is_isolated
 from epiaudit.analysis._reproduction import next_generation, r0
 from epiaudit.model._algebra import Field, Values, fresh, sign, size, tidy
-from epiaudit.model._limits import remembered, within
+from epiaudit.model._limits import affordable, remembered
 from epiaudit.model._system import System
 
-SECONDS = 1.5
+STEPS = 1_000_000
 SHORT_TERMS = 60
 
 
@@ -32,7 +32,7 @@ def r0_symbol(system: System) -> sp.Symbol:
     return fresh("R0", [*system.states, *system.parameters])
 
 
-@remembered(seconds=6)
+@remembered
 def _trades(system: System) -> list[Values]:
     """Ways to trade a parameter that R0 is proportional to for the symbol R0, transmission parameters first."""
     try:
@@ -44,7 +44,7 @@ def _trades(system: System) -> list[Values]:
     return [{p: r0_symbol(system) * p / formula} for p in sorted(found, key=lambda p: (p in elsewhere, p.name))]
 
 
-@remembered(seconds=8)
+@remembered
 def endemic_with_r0(system: System) -> list[Values]:
     """Every equilibrium with infection that is not evidently negative, with the symbol R0 to keep it short."""
     traded = system.at(next(iter(_trades(system)), {}))
@@ -55,7 +55,7 @@ def endemic_with_r0(system: System) -> list[Values]:
         kept = [point for point in points if not any(sign(value) == -1 for value in point.values())]
         return [{state: _from_threshold(value, r0_symbol(system)) for state, value in p.items()} for p in kept]
 
-    return within(SECONDS, work)
+    return affordable(STEPS, work)
 
 
 def _from_threshold(value: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
@@ -65,7 +65,7 @@ def _from_threshold(value: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     return min(value, tidy(base) + tidy(value - base), key=size)
 
 
-@remembered(seconds=10)
+@remembered
 def endemic(system: System) -> list[Values]:
     spelled = {r0_symbol(system): r0(system)} if _trades(system) else {}
     return [{state: value.xreplace(spelled) for state, value in point.items()} for point in endemic_with_r0(system)]

@@ -11,12 +11,13 @@ from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis._elimination import Branch, closed_forms, solve
 from epiaudit.analysis._region import Region
 from epiaudit.model._algebra import Field, Values, evaluate, is_finite, is_zero, rational
+from epiaudit.model._derivatives import at_point
 from epiaudit.model._flows import complements
 from epiaudit.model._limits import remembered
 from epiaudit.model._system import System
 
 
-@remembered(seconds=5)
+@remembered
 def conserved(system: System) -> list[sp.Expr]:
     """A basis of the sums of states that never change, such as a closed population."""
     field = Field(system.rates.values())
@@ -42,7 +43,7 @@ def stated_region(system: System) -> Region:
 
 def disease_free_branches(system: System, fixed: Values) -> list[Branch]:
     known = {**dict.fromkeys(system.infected, sp.S.Zero), **fixed}
-    rates = {state: rate.xreplace(known) for state, rate in system.rates.items()}
+    rates = {state: at_point(rate, known) for state, rate in system.rates.items()}
     if any(rate.has(sp.nan, sp.zoo) for rate in rates.values()):
         raise InputError(f"{system.source}: the equations divide by zero when there is no infection")
     branches = solve(list(rates.values()), [state for state in system.states if state not in known])
@@ -72,7 +73,7 @@ def isolated_disease_free_branches(system: System) -> list[Branch]:
     return branches
 
 
-@remembered(seconds=5)
+@remembered
 def disease_free(system: System) -> Values:
     """The disease-free equilibrium. Of several, the inhabited one that is stable without the disease."""
     points = [point for branch in isolated_disease_free_branches(system) for point in closed_forms(branch)]
@@ -90,12 +91,11 @@ def _attracts(system: System, point: Values, values: Values) -> bool:
     state = {name: evaluate(value, values) for name, value in point.items()}
     if not all(value.is_nonnegative for value in state.values()):
         return False
-    rows = [system.states.index(s) for s in system.uninfected]
-    block = system.jacobian.extract(rows, rows).xreplace({**values, **state})
+    block = system.jacobian_at({**values, **state}, system.uninfected)
     return all(map(is_finite, block)) and bool(np.linalg.eigvals(np.array(block, dtype=float)).real.max() < 0)
 
 
-@remembered(seconds=5)
+@remembered
 def admissible(system: System) -> Region:
     """Positive parameters, fractions below one, the stated assumptions, and a non-negative disease-free point."""
     region = stated_region(system)

@@ -13,7 +13,7 @@ from epiaudit.model._system import System
 MAX_SPLIT_TERMS = 6
 
 
-@remembered(seconds=5)
+@remembered
 def new_infections(system: System) -> Values:
     """The file's split, or else the usual one: contacts and infected births, but not progression or shedding."""
     if system.new_infections is not None:

@@ -15,12 +15,11 @@ from epiaudit.analysis._infections import new_infections
 from epiaudit.analysis._reproduction import linearise, r0
 from epiaudit.analysis._root_search import PREVALENCES, positive_roots
 from epiaudit.model._algebra import Values, evaluate, is_finite, ordered, rational
-from epiaudit.model._limits import within
+from epiaudit.model._derivatives import at_point
+from epiaudit.model._limits import affordable
 from epiaudit.model._system import System
 
-EXACT_SECONDS = 1
-SEARCH_SECONDS = 30
-MAX_STRAINS = 8
+EXACT_STEPS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -84,12 +83,14 @@ def is_non_negative(point: Values) -> bool:
 def disease_free_points(system: System, values: Values) -> Points:
     """Those that are non-negative, the one that R0 refers to first."""
     fixed = specialise(system, values)
+    if _imports_infection(fixed):
+        return Points([])
     main: list[Values] = []
-    with contextlib.suppress(NoClosedForm):
+    with contextlib.suppress(NoClosedForm, InputError):  # A value of zero may make a point possible.
         main = [{state: evaluate(value, values) for state, value in symbolic.disease_free(system).items()}]
         main = list(filter(is_non_negative, main))
     try:
-        branches = within(EXACT_SECONDS, lambda: symbolic.disease_free_branches(fixed, {}))
+        branches = affordable(EXACT_STEPS, lambda: symbolic.disease_free_branches(fixed, {}))
         if not all(map(symbolic.is_isolated, branches)):
             return Points(main or _points(symbolic.isolated_disease_free_branches(fixed)))
         found = Points(_points(branches))
@@ -102,14 +103,19 @@ def disease_free_points(system: System, values: Values) -> Points:
     return Points(main + others, found.is_complete)
 
 
+def _imports_infection(fixed: System) -> bool:
+    without = dict.fromkeys(fixed.infected, sp.S.Zero)
+    inflows = [at_point(fixed.rates[state], without) for state in fixed.infected]
+    return any(is_finite(inflow) and inflow != 0 for inflow in inflows)
+
+
 def _same(one: Values, other: Values) -> bool:
     return all(abs(one[state] - other[state]) <= 1e-30 * abs(one[state]) for state in one)
 
 
 def _attracts(fixed: System, point: Values) -> bool:
-    rows = [fixed.states.index(state) for state in fixed.uninfected]
     try:
-        return bool(is_stable(eigenvalues(fixed.jacobian.extract(rows, rows).xreplace(point))))
+        return not fixed.uninfected or bool(is_stable(eigenvalues(fixed.jacobian_at(point, fixed.uninfected))))
     except ZeroDivisionError:
         return False
 
@@ -124,10 +130,10 @@ def endemic_points(system: System, values: Values) -> Points:
     fixed = specialise(system, values)
     totals = main_disease_free(system, values) if symbolic.conserved(fixed) else {}
     try:
-        found = Points(within(EXACT_SECONDS, lambda: _points(endemic_branches(fixed, totals))))
+        found = Points(affordable(EXACT_STEPS, lambda: _points(endemic_branches(fixed, totals))))
     except NoClosedForm:
         base = next(iter(disease_free_points(system, values).points), dict.fromkeys(fixed.states, sp.S.Zero))
-        found = Points(within(SEARCH_SECONDS, lambda: _search_endemic(fixed, base)), is_complete=False)
+        found = Points(_search_endemic(fixed, base), is_complete=False)
     points = [point for point in found.points if any(point[state] != 0 for state in system.infected)]
     return Points(
         sorted(points, key=lambda p: [float(sum(p[s] for s in system.infected)), *map(float, p.values())]),
@@ -137,9 +143,8 @@ def endemic_points(system: System, values: Values) -> Points:
 
 def _search_endemic(fixed: System, base: Values) -> list[Values]:
     """Search with every infected state present, and with each strain on its own."""
-    rows = [fixed.states.index(state) for state in fixed.infected]
-    strains = blocks(fixed.jacobian.extract(rows, rows).xreplace(dict.fromkeys(fixed.infected, sp.S.Zero)))
-    seeds = [fixed.infected, *([fixed.infected[k] for k in strain] for strain in strains[:MAX_STRAINS])]
+    strains = blocks(fixed.jacobian_at(dict.fromkeys(fixed.infected, sp.S.Zero), fixed.infected))
+    seeds = [fixed.infected, *([fixed.infected[k] for k in strain] for strain in strains)]
     inhabited = {state for state, value in base.items() if value > 0}
     scale = float(max(base.values())) or 1.0
     found = []
@@ -172,11 +177,12 @@ def points_of(kind: str, system: System, values: Values) -> Points:
 
 def describe(kind: str, system: System, values: Values, point: Values, order: float = 1.0) -> Equilibrium:
     state = {name.name: float(value) for name, value in point.items()}
+    fixed = system.at(values)
     try:
-        roots = eigenvalues(system.jacobian.xreplace(values).xreplace(point))
+        roots = eigenvalues(fixed.jacobian_at(point))
     except ZeroDivisionError:
         return Equilibrium(kind, state, (), None)
-    neutral = len(symbolic.conserved(system.at(values))) if 0 in roots else 0
+    neutral = len(symbolic.conserved(fixed)) if 0 in roots else 0
     return Equilibrium(kind, state, tuple(roots), is_stable(roots, order, neutral))
 
 

@@ -11,12 +11,12 @@ from epiaudit.analysis._characteristic import blocks, polynomial
 from epiaudit.analysis._equilibria import admissible, disease_free
 from epiaudit.analysis._infections import new_infections, other_splits
 from epiaudit.model._algebra import Field, Values, is_zero, size, tidy
-from epiaudit.model._limits import remembered, within
-from epiaudit.model._system import System, jacobian
+from epiaudit.model._derivatives import at_point, jacobian
+from epiaudit.model._limits import SECONDS, remembered, within
+from epiaudit.model._system import System
 
 MAX_BLOCK = 8
 MAX_FORMULA = 50_000
-SECONDS = 4
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class NextGeneration:
 def linearise(system: System, point: Values) -> NextGeneration:
     new = new_infections(system)
     transitions = {state: _difference(new[state], system.rates[state]) for state in system.infected}
-    F, V = (jacobian(list(part.values()), system.infected).xreplace(point) for part in (new, transitions))
+    F, V = (jacobian(part.values(), system.infected, point) for part in (new, transitions))
     if F.has(sp.nan, sp.zoo) or V.has(sp.nan, sp.zoo):
         raise NoClosedForm("the equations have no derivative at the disease-free equilibrium, so R0 is not defined")
     return NextGeneration(
@@ -64,7 +64,7 @@ def _difference(new: sp.Expr, rate: sp.Expr) -> sp.Expr:
     return min(plain, sp.expand_mul(plain), key=size) if new != 0 and size(plain) < 300 else plain
 
 
-@remembered(seconds=SECONDS)
+@remembered
 def next_generation(system: System) -> NextGeneration:
     return linearise(system, disease_free(system))
 
@@ -95,7 +95,7 @@ def _eliminate(row: dict[int, sp.Expr], column: int, pivot_row: dict[int, sp.Exp
             row[j] = row.get(j, sp.S.Zero) + factor * entry
 
 
-@remembered(seconds=SECONDS)
+@remembered
 def r0(system: System) -> sp.Expr:
     """The spectral radius of F·V⁻¹: the largest over its irreducible blocks."""
     split = next_generation(system)
@@ -162,7 +162,7 @@ def split_conditions(system: System) -> dict[str, bool | None]:
         for k in range(1, len(block) + 1)
     ]
     return {
-        "Without infection, none appears": all(is_zero(part.xreplace(without)) for part in parts),
+        "Without infection, none appears": all(is_zero(at_point(part, without)) for part in parts),
         "F has no negative entry": non_negative(list(split.F)),
         "V has no positive entry off its diagonal": non_negative(
             [-split.V[i, j] for i in range(n) for j in range(n) if i != j]
@@ -171,7 +171,7 @@ def split_conditions(system: System) -> dict[str, bool | None]:
     }
 
 
-@remembered(seconds=SECONDS)
+@remembered
 def other_r0(system: System) -> list[tuple[Values, sp.Expr]]:
     """R0 under each other split that is not shown to be invalid."""
     found = []

@@ -8,8 +8,8 @@ from scipy.optimize import leastsq
 
 from epiaudit.analysis._compiled import Array, compile_array
 from epiaudit.model._algebra import DIGITS, Values
+from epiaudit.model._derivatives import jacobian
 from epiaudit.model._flows import terms
-from epiaudit.model._system import jacobian
 
 PREVALENCES = (1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1.0, 10.0)
 

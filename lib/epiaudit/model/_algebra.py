@@ -10,6 +10,7 @@ import flint
 import sympy as sp
 
 from epiaudit._errors import NoClosedForm
+from epiaudit.model._limits import spend
 from epiaudit.model._polynomials import Poly, Ratio, coefficients, common_sign, factorise, multiply, total
 
 Values = Mapping[sp.Symbol, sp.Expr]
@@ -62,6 +63,7 @@ class Field:
         return total(parts) if expr.is_Add else functools.reduce(Ratio.__mul__, parts)
 
     def expanded(self, poly: Poly) -> sp.Expr:
+        spend(100 * len(poly))
         return sp.Add(
             *(
                 sp.Mul(rational(c), *(v ** int(k) for v, k in zip(self.variables, powers, strict=False) if k))

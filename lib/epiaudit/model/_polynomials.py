@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from epiaudit._errors import NoClosedForm
+from epiaudit.model._limits import spend
 
 Poly = Any  # flint.fmpq_mpoly
 MAX_WORK = 10_000_000  # pairs of terms in one product
@@ -19,7 +20,13 @@ MAX_FACTOR_TERMS = 20_000
 MAX_DEGREE = 400
 
 
+def weight(poly: Poly) -> int:
+    """The number of terms, with long coefficients counted as several."""
+    return len(poly) * (1 + poly.leading_coefficient().height_bits() // 256)
+
+
 def multiply(a: Poly, b: Poly) -> Poly:
+    spend(10 + weight(a) * weight(b) / 20)
     if len(a) * len(b) <= MAX_WORK and a.total_degree() + b.total_degree() <= MAX_DEGREE:
         product = a * b
         if len(product) <= MAX_TERMS:
@@ -30,11 +37,13 @@ def multiply(a: Poly, b: Poly) -> Poly:
 def gcd(a: Poly, b: Poly) -> Poly:
     if max(len(a), len(b)) > MAX_GCD_TERMS and min(len(a), len(b)) > 1:
         raise NoClosedForm("the formula grows too large")
+    spend(10 + 3 * (weight(a) + weight(b)))
     return a.gcd(b)
 
 
 def factorise(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
     """A constant and (factor, power) pairs. A very large polynomial only loses its monomial factor."""
+    spend(100 + 20 * weight(poly))
     if len(poly) <= MAX_FACTOR_TERMS:
         return poly.factor()
     content = poly.term_content()
@@ -46,6 +55,7 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
     """The coefficients of one variable, lowest power first."""
     found = []
     for power in range(max(int(poly.degrees()[index]), 0) + 1):
+        spend(10 + weight(poly))
         found.append(poly.subs({index: 0}) / math.factorial(power))
         poly = poly.derivative(index)
     return found

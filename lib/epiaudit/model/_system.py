@@ -7,6 +7,7 @@ from functools import cached_property
 import sympy as sp
 
 from epiaudit.model._algebra import Values
+from epiaudit.model._derivatives import jacobian
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,12 @@ class System:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        return jacobian(list(self.rates.values()), self.states)
+        return jacobian(self.rates.values(), self.states)
+
+    def jacobian_at(self, point: Values, states: tuple[sp.Symbol, ...] | None = None) -> sp.ImmutableMatrix:
+        """The Jacobian at a point, or its block for some of the states."""
+        states = self.states if states is None else states
+        return jacobian([self.rates[state] for state in states], states, point)
 
     def at(self, values: Values) -> "System":
         """The model with values in place of some parameters."""
@@ -57,15 +63,6 @@ class System:
         """Put back the abbreviations, such as N, that the equations use."""
         used = set().union(*(rate.free_symbols for rate in self.written.values()))
         return expr.xreplace({body: n for n, body in self.definitions.items() if n in used and not body.is_Atom})
-
-
-def jacobian(functions: list[sp.Expr], variables: tuple[sp.Symbol, ...]) -> sp.ImmutableMatrix:
-    """Differentiates only the terms that hold the variable, which matters for large models."""
-    rows = []
-    for function in functions:
-        terms = [(term, term.free_symbols) for term in sp.Add.make_args(function)]
-        rows.append([sp.Add(*(term.diff(x) for term, symbols in terms if x in symbols)) for x in variables])
-    return sp.ImmutableMatrix(rows)
 
 
 @dataclass(frozen=True)
