@@ -10,12 +10,12 @@ from epiaudit._model import Model
 from epiaudit._paper import Paper
 from epiaudit._scenario import Scenario
 from epiaudit.analysis import _numeric
-from epiaudit.analysis._bifurcation import Bifurcation, direction_at
+from epiaudit.analysis._bifurcation import Bifurcation
 from epiaudit.analysis._endemic import r0_symbol
 from epiaudit.analysis._infections import new_infections
 from epiaudit.audit._finding import json_number
 from epiaudit.audit._wording import plain
-from epiaudit.model._algebra import Values
+from epiaudit.model._algebra import Values, evaluate
 from epiaudit.model._limits import within
 from epiaudit.model._system import System
 
@@ -111,7 +111,7 @@ def _scenario(scenario: Scenario, bifurcation: Bifurcation | None) -> Data:
         found["equilibria"] += points
         found["complete"] &= is_complete
     if bifurcation and not scenario.missing:
-        found["direction"] = attempt("direction", partial(direction_at, bifurcation, values), EXTRA_SECONDS)
+        found["direction"] = attempt("direction", partial(_direction, bifurcation, values), EXTRA_SECONDS)
     return found | {"unavailable": attempt.reasons}
 
 
@@ -124,3 +124,11 @@ def _equilibria(scenario: Scenario, kind: str) -> tuple[list[Data], bool]:
         for e in described
     ]
     return points, search.is_complete
+
+
+def _direction(bifurcation: Bifurcation, values: Values) -> str | None:
+    """None also where no positive value of the parameter brings R0 to 1."""
+    a = evaluate(bifurcation.a, values)
+    if not evaluate(bifurcation.critical, values).is_positive:
+        return None
+    return "forward" if a.is_negative else "backward" if a.is_positive else None
