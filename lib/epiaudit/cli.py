@@ -89,4 +89,16 @@ def _parser() -> argparse.ArgumentParser:
     simulate.add_argument("--csv", metavar="OUT", type=Path, help="write the trajectory as a table")
     simulate.add_argument("--plot", metavar="OUT", type=Path, help="draw it, to a .png, .svg or .pdf file")
 
+    new = command("new", "start a commented paper file and a chapter")
+    new.add_argument("name", metavar="NAME", help="such as smith-seir")
+
+    reader = command("import", "turn an SBML model into a paper file")
+    reader.add_argument("file", metavar="MODEL.xml", type=Path, help="an SBML file")
+    reader.add_argument("--infected", metavar="E,I", required=True, help="the infected states, between commas")
+    reader.add_argument("-o", dest="output", metavar="FILE", type=Path, required=True, help="the paper file to write")
+
+    writer = command("export", "write a scenario's model and values as SBML")
+    writer.add_argument("file", metavar="FILE", type=Path, help="a paper file")
+    writer.add_argument("--scenario", metavar="NAME", required=True, help="a scenario of the file")
+    writer.add_argument("-o", dest="output", metavar="MODEL.xml", type=Path, required=True, help="the file to write")
     return parser
