@@ -1,18 +1,21 @@
 """The public face of a model: its symbolic analysis."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import sympy as sp
 
+from epiaudit._errors import InputError
 from epiaudit.analysis import _bifurcation, _certificates, _characteristic, _endemic, _equilibria, _reproduction
 from epiaudit.analysis._bifurcation import Bifurcation
 from epiaudit.analysis._reproduction import NextGeneration
 from epiaudit.model._algebra import fresh, tidy
-from epiaudit.model._limits import within
+from epiaudit.model._expressions import exact_value
+from epiaudit.model._limits import SECONDS, within
+from epiaudit.model._names import known_name
 from epiaudit.model._system import System
 
 Point = dict[sp.Symbol, sp.Expr]
-SECONDS = 10
 
 
 class Model:
@@ -71,17 +74,29 @@ class Model:
         """Van den Driessche and Watmough's conditions: True if proved, False if shown to fail, otherwise None."""
         return within(SECONDS, lambda: _certificates.threshold_conditions(self._system))
 
-    def jacobian(self, at: Mapping[sp.Symbol, sp.Expr] | None = None) -> sp.ImmutableMatrix:
-        """At a point such as `disease_free()`, or at a general state."""
-        matrix = self._system.jacobian
-        return matrix if at is None else within(SECONDS, lambda: matrix.xreplace(at).applyfunc(tidy))
+    def jacobian(self, at: Mapping[Any, Any] | None = None) -> sp.ImmutableMatrix:
+        """At a point such as `disease_free()` or an equilibrium's `state`, or else at a general state."""
+        if at is None:
+            return within(SECONDS, lambda: self._system.jacobian)
+        return within(SECONDS, lambda: self._jacobian_at(at).applyfunc(tidy))
 
-    def characteristic_factors(self, at: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Poly]:
+    def _jacobian_at(self, at: Mapping[Any, Any]) -> sp.ImmutableMatrix:
+        names = [symbol.name for symbol in (*self.states, *self.parameters)]
+        point = {
+            sp.Symbol(known_name(str(key), names)): value if isinstance(value, sp.Expr) else exact_value(value)
+            for key, value in at.items()
+        }
+        matrix = self._system.jacobian_at(point)
+        if matrix.has(sp.nan, sp.zoo):
+            raise InputError("the equations have no derivative at this point")
+        return matrix
+
+    def characteristic_factors(self, at: Mapping[Any, Any]) -> list[sp.Poly]:
         """The monic factors of det(λI - J) at a point, lowest degree first. The unknown is `factor.gen`."""
         unknown = fresh("lambda", [*self.states, *self.parameters])
 
         def work() -> list[sp.Poly]:
-            field, found = _characteristic.factors(self._system.jacobian.xreplace(at))
+            field, found = _characteristic.factors(self._jacobian_at(at))
             # The raw domain keeps each coefficient in its factored form.
             return [
                 sp.Poly.from_list([1, *_characteristic.monic(field, parts)], unknown, domain=sp.EXRAW)

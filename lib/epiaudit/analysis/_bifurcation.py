@@ -1,18 +1,26 @@
 """What happens at R0 = 1, and how R0 responds to each parameter."""
 
+import contextlib
+import itertools
+import random
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
 from epiaudit._errors import NoClosedForm
+from epiaudit.analysis._characteristic import blocks
 from epiaudit.analysis._equilibria import admissible, conserved, disease_free
 from epiaudit.analysis._region import boundaries
 from epiaudit.analysis._reproduction import next_generation, r0
-from epiaudit.model._algebra import Field, Values, evaluate, size, tidy
-from epiaudit.model._derivatives import at_point, jacobian
-from epiaudit.model._limits import remembered
+from epiaudit.model._algebra import Field, Values, evaluate, is_finite, is_root, ordered, sign, size, tidy
+from epiaudit.model._derivatives import jacobian
+from epiaudit.model._limits import affordable, remembered
 from epiaudit.model._polynomials import Ratio
 from epiaudit.model._system import System
+
+STEPS = 500_000
+SIGN_STEPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -34,49 +42,94 @@ class Bifurcation:
 
 
 def transmission_parameter(system: System) -> tuple[sp.Symbol, sp.Expr]:
-    """A parameter that raises R0 through F alone, preferably in proportion, and its value at R0 = 1."""
+    """A parameter that raises R0, through F alone if there is one, and its value at R0 = 1."""
     split, formula = next_generation(system), r0(system)
-    elsewhere = split.V.free_symbols.union(*(value.free_symbols for value in disease_free(system).values()))
     chart = next(admissible(system).charts())
-    for parameter in sorted(split.F.free_symbols - elsewhere - set(chart), key=str):
-        if any(s == parameter and rises for s, _, rises in boundaries((formula - 1).xreplace(chart))) or (
-            formula.is_rational_function(parameter) and not tidy(formula.diff(parameter)).has(parameter)
-        ):
-            excess = sp.numer(sp.together(formula ** (formula.exp.q if formula.is_Pow else 1) - 1))
-            if (slope := excess.diff(parameter)) != 0 and not slope.has(parameter):
-                return parameter, tidy(-excess.xreplace({parameter: sp.S.Zero}) / slope)
+    in_point = set().union(*(value.free_symbols for value in disease_free(system).values()))
+    candidates = formula.free_symbols - in_point - set(chart)
+    excess = sp.numer(sp.together((formula.base if is_root(formula) else formula) - 1))
+    for parameter in sorted(candidates, key=lambda p: (split.V.has(p), p.name)):
+        slope = excess.diff(parameter)
+        if slope != 0 and not slope.has(parameter) and _raises(parameter, formula, chart):
+            return parameter, tidy(-excess.xreplace({parameter: sp.S.Zero}) / slope)
     raise NoClosedForm("R0 = 1 cannot be solved for a transmission parameter")
+
+
+def _raises(parameter: sp.Symbol, formula: sp.Expr, chart: Values) -> bool:
+    """Whether R0 > 1 says that the parameter is above some edge, or R0 is linear in it with a positive slope."""
+    if any(symbol == parameter and rises for symbol, _, rises in boundaries((formula - 1).xreplace(chart))):
+        return True
+    slope = tidy(formula.diff(parameter))
+    return not slope.has(parameter) and sign(slope.xreplace(chart)) == 1
 
 
 @remembered
 def bifurcation(system: System) -> Bifurcation:
+    return affordable(STEPS, lambda: _centre_manifold(system))
+
+
+def _centre_manifold(system: System) -> Bifurcation:
     parameter, critical = transmission_parameter(system)
-    point = {**disease_free(system), parameter: critical}
-    matrix = system.jacobian.xreplace(point)
-    infected = [system.states.index(state) for state in system.infected]
-    totals = jacobian(conserved(system), system.states).tolist()
-    right = _null_vector([*matrix.tolist(), *totals], infected[0])
-    left = _null_vector(matrix.extract(infected, infected).T.tolist(), 0)
-    rates = sp.Add(*(weight * system.rates[state] for weight, state in zip(left, system.infected, strict=True)))
-    weights = {sp.Dummy(): value for value in right}
+    point = disease_free(system)
+    right, left = _eigenvectors(system, parameter, critical)
+    # Placeholders keep the long entries of the eigenvector out of the differentiation.
+    placeholders = {state: sp.Dummy() for state, weight in right.items() if weight != 0}
+    weights = {placeholder: right[state] for state, placeholder in placeholders.items()}
+    states, direction = tuple(placeholders), sp.Matrix(list(placeholders.values()))
+    slopes = (jacobian([system.rates[state] for state in left], states) * direction).T.tolist()[0]
+    second = jacobian(slopes, (*states, parameter), point)
+    weighted = sp.Matrix([list(left.values())]) * second
+    a = tidy(weighted[:, :-1].dot(direction).xreplace(weights))
+    b = weighted[-1].xreplace(weights)
+    at_threshold = [tidy(coefficient.xreplace({parameter: critical})) for coefficient in (a, b)]
+    return Bifurcation(parameter, critical, *at_threshold, _direction(system, critical, [a, at_threshold[0]]))
 
-    def along(expr: sp.Expr) -> sp.Expr:
-        return sp.Add(*(w * expr.diff(state) for w, state in zip(weights, system.states, strict=True)))
 
-    a, b = (tidy(e.xreplace(point).xreplace(weights)) for e in (along(along(rates)), along(rates).diff(parameter)))
-    region = admissible(system)
-    if region.prove_positive(-b):
-        raise NoClosedForm("the infection falls as the parameter grows")
-    direction = "forward" if region.prove_positive(-a) else "backward" if region.prove_positive(a) else None
-    if direction is None:  # The sign may rest on the critical value being positive.
-        direction = "forward" if region.where(critical).prove_positive(-a) else None
-    return Bifurcation(parameter, critical, a, b, direction)
+def _direction(system: System, critical: sp.Expr, forms: list[sp.Expr]) -> str | None:
+    """The sign of `a` may be evident in any of its forms, or only because the critical value is positive."""
+    regions = (admissible(system), admissible(system).where(critical))
+    for region, a, (name, side) in itertools.product(regions, forms, {"forward": -1, "backward": 1}.items()):
+        with contextlib.suppress(NoClosedForm):
+            if affordable(SIGN_STEPS, partial(region.prove_positive, side * a)):
+                return name
+    return None
+
+
+def _eigenvectors(system: System, parameter: sp.Symbol, critical: sp.Expr) -> tuple[Values, Values]:
+    """The right and left null vectors of the Jacobian at R0 = 1. The left one is zero for the uninfected.
+
+    They still hold the parameter, which keeps them short and their signs evident. So they solve only some of the
+    equations, and the rest follow once the parameter is critical.
+    """
+    point, infected = disease_free(system), system.infected
+    block = system.jacobian_at(point, infected)
+    # A state that only receives the infected, such as an isolation ward, cannot set the scale.
+    cycles = [cycle for cycle in blocks(block) if block.extract(cycle, cycle).has(parameter)]
+    if len(cycles) != 1:
+        raise NoClosedForm("zero is not a simple eigenvalue at R0 = 1")
+    unit = infected[cycles[0][0]]
+    whole = system.jacobian_at(point).tolist() + jacobian(conserved(system), system.states).tolist()
+    right = _null_vector(whole, system.states.index(unit))
+    left = _null_vector(block.T.tolist(), infected.index(unit))
+    for rows, vector in ((whole, right), (block.T.tolist(), left)):
+        residuals = (sp.Matrix(rows) * sp.Matrix(vector)).xreplace({parameter: critical})
+        if not _vanishes(residuals):
+            raise NoClosedForm("zero is not a simple eigenvalue at R0 = 1")
+    return dict(zip(system.states, right, strict=True)), dict(zip(infected, left, strict=True))
+
+
+def _vanishes(entries: sp.MatrixBase) -> bool:
+    """At a point too irregular for a coincidence."""
+    draw = random.Random(0)
+    values = {symbol: sp.Rational(draw.randint(1, 10**9), 10**9) for symbol in ordered(entries.free_symbols)}
+    found = [evaluate(entry, values) for entry in entries]
+    return all(is_finite(value) and abs(value) < 1e-30 for value in found)
 
 
 def _null_vector(rows: list[list[sp.Expr]], unit: int) -> list[sp.Expr]:
-    """The solution of rows·x = 0 with x[unit] = 1, by Gauss-Jordan elimination."""
+    """The x with x[unit] = 1 that enough of the other rows determine, by Gauss-Jordan elimination."""
     field = Field(entry for row in rows for entry in row)
-    table = [[field.ratio(entry) for entry in row] for row in rows]
+    table = [[field.ratio(entry) for entry in row] for k, row in enumerate(rows) if k != unit]
     minus = Ratio(-field.one, field.one)
     pivots: dict[int, int] = {}
     for column in (c for c in range(len(rows[0])) if c != unit):
@@ -88,14 +141,7 @@ def _null_vector(rows: list[list[sp.Expr]], unit: int) -> list[sp.Expr]:
         for k, row in enumerate(table):
             if k != best and not row[column].top.is_zero():
                 table[k] = [x + minus * row[column] * y for x, y in zip(row, table[best], strict=True)]
-    if any(not row[unit].top.is_zero() for k, row in enumerate(table) if k not in pivots.values()):
-        raise NoClosedForm("the first infected state takes no part in the bifurcation")
     return [-field.factored(table[pivots[c]][unit]) if c != unit else sp.S.One for c in range(len(rows[0]))]
-
-
-def direction_at(found: Bifurcation, values: Values) -> str | None:
-    a = evaluate(found.a, values)
-    return "forward" if a.is_negative else "backward" if a.is_positive else None
 
 
 @remembered

@@ -59,11 +59,6 @@ def polynomial(matrix: sp.MatrixBase) -> list[sp.Expr]:
     return monic(field, coefficients(product, field.index[_UNKNOWN])[::-1])
 
 
-def factored_polynomial(matrix: sp.MatrixBase, unknown: sp.Symbol) -> list[sp.Expr]:
-    field, found = factors(matrix)
-    return [with_unknown(monic(field, parts), unknown) for parts in found]
-
-
 def with_unknown(lower: Sequence[sp.Expr], unknown: sp.Expr) -> sp.Expr:
     return sp.Add(*(a * unknown ** (len(lower) - k) for k, a in enumerate([1, *lower])))
 
@@ -99,6 +94,10 @@ def to_fraction(number: sp.Expr) -> flint.fmpq:
     return flint.fmpq(number.p, number.q)
 
 
+def exact_matrix(matrix: sp.MatrixBase) -> flint.fmpq_mat:
+    return flint.fmpq_mat([[to_fraction(entry) for entry in row] for row in matrix.tolist()])
+
+
 def precise_roots(poly: flint.fmpq_poly) -> list[Any]:
     """Certified roots to about 50 digits, with multiplicity. A real root has an imaginary part of exactly zero."""
     with flint.ctx.workprec(200):
@@ -113,11 +112,11 @@ def eigenvalues(matrix: sp.MatrixBase) -> list[complex]:
     for block in blocks(matrix):
         part = matrix.extract(block, block)
         if len(block) <= MAX_EXACT:
-            exact = flint.fmpq_mat([[to_fraction(entry) for entry in row] for row in part.tolist()])
-            roots, noise = [complex(root) for root in precise_roots(exact.charpoly())], 1e-35
+            roots = [complex(root) for root in precise_roots(exact_matrix(part).charpoly())]
+            floor = 1e-35 * float(max(map(abs, set(part))))
         else:
-            roots, noise = list(np.linalg.eigvals(np.array(part, dtype=float))), 1e-14
-        floor = noise * float(max(map(abs, set(part))))
+            roots = [complex(root) for root in np.linalg.eigvals(np.array(part, dtype=float))]
+            floor = 1e-12 * max(map(abs, roots))
         found += [complex(*(x if abs(x) > floor else 0.0 for x in (root.real, root.imag))) for root in roots]
     return sorted(found, key=lambda root: (-root.real, -root.imag))
 
@@ -127,7 +126,16 @@ def is_stable(roots: Sequence[complex], order: float = 1.0, neutral: int = 0) ->
 
     `neutral` zero eigenvalues belong to conserved sums and are ignored. None means that linearisation cannot tell.
     """
-    margins = [-z.real if order == 1 else abs(cmath.phase(z)) - order * math.pi / 2 for z in roots if z != 0]
+    margins = [_margin(root, order) for root in roots if root != 0]
     if any(margin < 0 for margin in margins):
         return False
-    return None if 0 in margins or len(roots) - len(margins) > neutral else True
+    zeros = len(roots) - len(margins)
+    return None if 0 in margins or zeros > neutral else True
+
+
+def _margin(root: complex, order: float) -> float:
+    """Positive inside the stable sector, and zero on its edge or within rounding of it."""
+    if order == 1:
+        return -root.real
+    angle = abs(cmath.phase(root)) - order * math.pi / 2
+    return angle if abs(angle) > 1e-14 else 0.0

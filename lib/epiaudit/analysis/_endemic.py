@@ -12,7 +12,7 @@ from epiaudit.model._algebra import Field, Values, fresh, sign, size, tidy
 from epiaudit.model._limits import affordable, remembered
 from epiaudit.model._system import System
 
-STEPS = 1_000_000
+STEPS = 600_000
 SHORT_TERMS = 60
 
 

@@ -8,18 +8,21 @@ import sympy as sp
 
 from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis import _equilibria as symbolic
-from epiaudit.analysis._characteristic import blocks, eigenvalues, is_stable, precise_roots, to_fraction
+from epiaudit.analysis._characteristic import blocks, eigenvalues, exact_matrix, is_stable, precise_roots, to_fraction
 from epiaudit.analysis._elimination import Branch
 from epiaudit.analysis._endemic import endemic_branches, endemic_equations
 from epiaudit.analysis._infections import new_infections
-from epiaudit.analysis._reproduction import linearise, r0
-from epiaudit.analysis._root_search import PREVALENCES, positive_roots
+from epiaudit.analysis._reproduction import linearise, next_generation, r0
+from epiaudit.analysis._root_search import positive_roots
 from epiaudit.model._algebra import Values, evaluate, is_finite, ordered, rational
 from epiaudit.model._derivatives import at_point
 from epiaudit.model._limits import affordable
 from epiaudit.model._system import System
 
-EXACT_STEPS = 1_000_000
+EXACT_STEPS = 600_000
+# Where the search starts: the share of the population that is infected, and the share of each other state that is left.
+PREVALENCES = (1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1.0, 10.0)
+DEPLETIONS = (0.9, 0.2)
 
 
 @dataclass(frozen=True)
@@ -59,8 +62,8 @@ def specialise(system: System, values: Values) -> System:
     require(set(system.parameters), values)
     # The split is inferred from the symbols: numbers would hide which terms match.
     fixed = replace(system, new_infections=new_infections(system)).at(values)
-    if any(rate.has(sp.nan, sp.zoo) for rate in fixed.rates.values()):
-        raise InputError("the equations divide by zero at these parameter values")
+    if any(rate.has(sp.nan, sp.zoo, sp.I) for rate in fixed.rates.values()):
+        raise InputError("the equations divide by zero, or are not real, at these parameter values")
     return fixed
 
 
@@ -147,11 +150,17 @@ def _search_endemic(fixed: System, base: Values) -> list[Values]:
     seeds = [fixed.infected, *([fixed.infected[k] for k in strain] for strain in strains)]
     inhabited = {state for state, value in base.items() if value > 0}
     scale = float(max(base.values())) or 1.0
-    found = []
+    found: list[Values] = []
     for present in dict.fromkeys(_support(fixed, inhabited | set(seed)) for seed in seeds):
         absent = {state: sp.S.Zero for state in fixed.states if state not in present}
-        starts = [{state: float(base[state]) or share * scale for state in present} for share in PREVALENCES]
-        found += _search(fixed, endemic_equations(fixed, base), absent, starts)
+        starts = [
+            {state: left * float(base[state]) or share * scale for state in present}
+            for share in PREVALENCES
+            for left in (DEPLETIONS if inhabited else DEPLETIONS[:1])
+        ]
+        for point in _search(fixed, endemic_equations(fixed, base), absent, starts):
+            if not any(_same(point, other) for other in found):
+                found.append(point)
     return found
 
 
@@ -196,12 +205,35 @@ def r0_value(system: System, values: Values) -> float:
     with contextlib.suppress(NoClosedForm):
         formula = r0(system)
         require(formula.free_symbols, values)
-        point = (evaluate(value, values) for value in symbolic.disease_free(system).values())
-        if (value := evaluate(formula, values)).is_nonnegative and not any(x.is_negative for x in point):
+        value = evaluate(formula, values)
+        if is_finite(value) and value.is_nonnegative and _formula_applies(system, values):
             return float(value)
     split = linearise(specialise(system, values), main_disease_free(system, values))
-    F, V = (flint.fmpq_mat([[to_fraction(x) for x in row] for row in m.tolist()]) for m in (split.F, split.V))
-    inverse = V.inv() if V.det() != 0 else None
-    if inverse is None or min(inverse.entries()) < 0 or min(F.entries()) < 0:
-        raise InputError("R0 is not defined at these parameter values: F or V⁻¹ is not finite and non-negative")
-    return max(map(abs, eigenvalues(sp.Matrix(F.nrows(), F.ncols(), [rational(x) for x in (F * inverse).entries()]))))
+    F = exact_matrix(split.F)
+    if min(F.entries()) < 0:
+        raise InputError("R0 is not defined at these parameter values: some new infections are negative")
+    K = F * _times_spent(split.V)
+    return max(map(abs, eigenvalues(sp.Matrix([[rational(x) for x in row] for row in K.tolist()]))))
+
+
+def defined_r0(system: System, values: Values) -> float:
+    """As `r0_value`, but refused where the formula gives a number that is no threshold."""
+    value = r0_value(system, values)
+    with contextlib.suppress(NoClosedForm):
+        V = next_generation(system).V.applyfunc(lambda entry: evaluate(entry, values))
+        if all(entry.is_number and entry.is_real for entry in V) and _formula_applies(system, values):
+            _times_spent(V)
+    return value
+
+
+def _formula_applies(system: System, values: Values) -> bool:
+    """False if the disease-free point of the formulas is negative here, so that another one takes its place."""
+    return not any(evaluate(value, values).is_negative for value in symbolic.disease_free(system).values())
+
+
+def _times_spent(V: sp.MatrixBase) -> flint.fmpq_mat:
+    """V⁻¹, which holds the mean time spent in each infected state."""
+    exact = exact_matrix(V)
+    if exact.det() == 0 or min((inverse := exact.inv()).entries()) < 0:
+        raise InputError("R0 is not defined at these parameter values: even without new infections, infection lasts")
+    return inverse

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import leastsq
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._compiled import Array, compile_array
@@ -29,6 +28,8 @@ def closed_locator(system: System, kind: str) -> Locator:
 
 def locator(system: System, kind: str, near: Values) -> Locator:
     """As `closed_locator`, but without a closed form it follows the equilibria that exist at `near`."""
+    from scipy.optimize import leastsq  # Slow to import, and seldom needed.
+
     try:
         return closed_locator(system, kind)
     except NoClosedForm:

@@ -1,17 +1,18 @@
 """A numerical search for equilibria, for equations that elimination cannot solve."""
 
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import leastsq
 
 from epiaudit.analysis._compiled import Array, compile_array
 from epiaudit.model._algebra import DIGITS, Values
 from epiaudit.model._derivatives import jacobian
 from epiaudit.model._flows import terms
 
-PREVALENCES = (1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1.0, 10.0)
+MAX_DEFLATED = 4
 
 
 def positive_roots(equations: Sequence[sp.Expr], starts: Sequence[dict[sp.Symbol, float]]) -> list[Values]:
@@ -20,6 +21,8 @@ def positive_roots(equations: Sequence[sp.Expr], starts: Sequence[dict[sp.Symbol
     The search runs in logarithms and divides each equation by the size of its terms, so that scale does not matter
     and zero does not attract it.
     """
+    from scipy.optimize import leastsq  # Slow to import, and seldom needed.
+
     unknowns = tuple(starts[0])
     equations = [equation for equation in equations if equation != 0]
     if len(equations) < len(unknowns):
@@ -34,19 +37,24 @@ def positive_roots(equations: Sequence[sp.Expr], starts: Sequence[dict[sp.Symbol
         return np.nan_to_num(np.log(gains) - np.log(losses), nan=1e3)
 
     roots: list[Array] = []
+
+    def deflated(logs: Array) -> Array:
+        """With a pole at each known root, so that the search cannot end there again."""
+        return imbalance(logs) * math.prod(1 + 1 / (np.linalg.norm(logs - root) + 1e-300) for root in roots)
+
+    def descend(residual: Callable[[Array], Array], start: Array) -> None:
+        limit = 60 * (len(start) + 1)
+        logs = leastsq(residual, start, full_output=True, xtol=1e-13, ftol=1e-13, maxfev=limit)[0]
+        is_root = np.abs(imbalance(logs)).max() < 1e-9 and np.abs(logs).max() < 100
+        if is_root and not any(np.allclose(logs, other, rtol=0, atol=1e-5) for other in roots):
+            roots.append(logs)
+
     with np.errstate(all="ignore"):
         for start in starts:
-            logs = leastsq(
-                imbalance,
-                np.log(list(start.values())),
-                full_output=True,
-                xtol=1e-13,
-                ftol=1e-13,
-                maxfev=60 * (len(unknowns) + 1),
-            )[0]
-            is_root = np.abs(imbalance(logs)).max() < 1e-9 and np.abs(logs).max() < 100
-            if is_root and not any(np.allclose(logs, other, rtol=0, atol=1e-5) for other in roots):
-                roots.append(logs)
+            descend(imbalance, np.log(list(start.values())))
+        # Near a fold, a second root lies close to the first, and hides behind it.
+        for root, shift in itertools.product(roots[:MAX_DEFLATED], (-0.1, 0.1)):
+            descend(deflated, root + shift)
     polished = [_polish(equations, unknowns, np.exp(logs)) for logs in roots]
     return [point for point in polished if point is not None]
 

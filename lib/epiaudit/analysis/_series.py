@@ -10,21 +10,27 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from epiaudit._errors import InputError
+from epiaudit.analysis._compiled import Array
 from epiaudit.model._algebra import Values
 from epiaudit.model._system import System
 
 Term = dict[int, Any]  # k → the coefficient of φ_k, as a SymPy expression or a float
 
 
+def require_polynomial(system: System) -> None:
+    if not all(rate.is_polynomial(*system.states) for rate in system.rates.values()):
+        raise InputError("the Laplace-Adomian series needs equations that are polynomial in the states")
+
+
 def _recursion(
     system: System, initial: Values, count: int, merge: Callable[[int, int], Any], convert: Callable[[Any], Any]
 ) -> list[list[Term]]:
     """The first `count` terms of each state. `merge(j, k)` is φ_j·φ_k / φ_(j+k)."""
-    if not all(rate.is_polynomial(*system.states) for rate in system.rates.values()):
-        raise InputError("the Laplace-Adomian series needs equations that are polynomial in the states")
+    require_polynomial(system)
     rates = [sp.Poly(rate, *system.states).as_dict() for rate in system.rates.values()]
     constant = (0,) * len(rates)
     series = [
@@ -43,15 +49,20 @@ def _recursion(
         """The n-th Adomian polynomial of a product of states: for a polynomial, just a Cauchy product."""
         if len(product) == 1:
             return series[product[0]][n]
-        pairs = [(series[product[0]][i], adomian(product[1:], n - i)) for i in range(n + 1)]
-        return collect([(j + k, a * b * merge(j, k)) for x, y in pairs for j, a in x.items() for k, b in y.items()])
+        parts = []
+        for i in range(n + 1):
+            first, rest = series[product[0]][i], adomian(product[1:], n - i)
+            parts += [(j + k, a * b * merge(j, k)) for j, a in first.items() for k, b in rest.items()]
+        return collect(parts)
 
     for n in range(count - 1):
         for terms, rate in zip(series, rates, strict=True):
-            products = {
-                tuple(i for i, p in enumerate(powers) for _ in range(p)): convert(c) for powers, c in rate.items()
-            }
-            terms.append(collect([(k + 1, c * a) for p, c in products.items() if p for k, a in adomian(p, n).items()]))
+            integrals = []
+            for powers, coefficient in rate.items():
+                if product := tuple(state for state, power in enumerate(powers) for _ in range(power)):
+                    factor = convert(coefficient)
+                    integrals += [(k + 1, factor * a) for k, a in adomian(product, n).items()]
+            terms.append(collect(integrals))
     return series
 
 
@@ -68,19 +79,20 @@ def symbolic_terms(
     return {state: [written(term) for term in terms] for state, terms in zip(system.states, series, strict=True)}
 
 
-def partial_sums(system: System, initial: Values, count: int, order: float) -> list[dict[float, float]]:
-    """For each state, the sum of the first `count` terms as {power of t: coefficient}."""
+def partial_sums(system: System, initial: Values, count: int, order: float, times: Array) -> Array:
+    """The sum of the first `count` terms, with a row for each state and a column for each time."""
 
     def log_gamma(k: int) -> float:
         return math.lgamma(k * order + 1)
 
-    series = _recursion(
-        system, initial, count, lambda j, k: math.exp(log_gamma(j + k) - log_gamma(j) - log_gamma(k)), float
-    )
-    return [
-        {
-            k * order: sum(term.get(k, 0.0) for term in terms) * math.exp(-log_gamma(k))
-            for k in sorted(set().union(*terms))
-        }
-        for terms in series
-    ]
+    @functools.cache
+    def merge(j: int, k: int) -> float:
+        return math.exp(log_gamma(j + k) - log_gamma(j) - log_gamma(k))
+
+    sums = np.zeros((len(system.states), len(times)))
+    with np.errstate(over="ignore", invalid="ignore"):  # Far from 0, a truncated series may well overflow.
+        for row, terms in zip(sums, _recursion(system, initial, count, merge, float), strict=True):
+            for k in sorted(set().union(*terms)):
+                coefficient = sum(term.get(k, 0.0) for term in terms)
+                row += coefficient * math.exp(-log_gamma(k)) * times ** (k * order)
+    return sums

@@ -43,7 +43,7 @@ def start_of(system: System, inputs: Inputs) -> list[float]:
 def simulate(system: System, inputs: Inputs, times: Sequence[float] | Array, **options: Any) -> Run:
     """From time 0 to the last of `times`. The options are those of `solve_caputo`."""
     start = start_of(system, inputs)
-    rates = [rate.xreplace(inputs.parameters) for rate in system.rates.values()]
+    rates = list(system.at(inputs.parameters).rates.values())
     if any(rate.has(sp.nan, sp.zoo) for rate in rates):
         raise InputError("the equations divide by zero at these parameter values")
     function = compile_array(rates, system.states)

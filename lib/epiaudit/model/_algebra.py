@@ -11,16 +11,25 @@ import sympy as sp
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.model._limits import spend
-from epiaudit.model._polynomials import Poly, Ratio, coefficients, common_sign, factorise, multiply, total
+from epiaudit.model._polynomials import MAX_DEGREE, Poly, Ratio, coefficients, common_sign, factorise, multiply, total
+from epiaudit.model._powers import substituted
 
 Values = Mapping[sp.Symbol, sp.Expr]
 DIGITS = 50
 READABLE_TERMS = 400
+MAX_ROOT = 20
 MAX_DENOMINATORS = 10  # more sums than this make a common denominator too large to be worth finding
 
 
 def is_root(expr: sp.Basic) -> bool:
-    return bool(expr.is_Pow and expr.exp.is_Rational and not expr.exp.is_Integer)
+    """A power such as x^(3/2). One such as x^0.987 is better treated as a function than as a 987th power."""
+    return bool(expr.is_Pow and expr.exp.is_Rational and 1 < expr.exp.q <= MAX_ROOT)
+
+
+def _is_positive(variable: sp.Expr) -> bool:
+    """Symbols, roots, exponentials and powers such as mu^q are positive wherever they are real."""
+    is_power_of_symbol = variable.is_Pow and variable.base.is_Symbol
+    return bool(variable.is_Symbol or is_root(variable) or isinstance(variable, sp.exp) or is_power_of_symbol)
 
 
 class Field:
@@ -86,7 +95,7 @@ class Field:
     def sign(self, poly: Poly) -> int | None:
         """The polynomial's sign at all positive values, or None if that is not evident."""
         present = [v for v, degree in zip(self.variables, poly.degrees(), strict=False) if degree > 0]
-        if not all(v.is_Symbol or is_root(v) or isinstance(v, sp.exp) for v in present):
+        if not all(map(_is_positive, present)):
             return None
         if (shared := common_sign(poly)) is not None:
             return shared
@@ -216,7 +225,7 @@ def evaluate(expr: sp.Expr, values: Values) -> sp.Expr:
         return rational(_fraction(expr, values, {}))
     with contextlib.suppress(KeyError, ZeroDivisionError):
         return _with_irrational_roots(expr, values)
-    value = sp.sympify(expr.xreplace(values), strict=True)
+    value = substituted(expr, values)
     return value if value.is_Rational or value.free_symbols else value.evalf(DIGITS)
 
 
@@ -237,7 +246,7 @@ def _with_irrational_roots(expr: sp.Expr, values: Values) -> sp.Float:
 
 
 def _is_power(number: flint.fmpq, exponent: int) -> bool:
-    return all(part.root(exponent) ** exponent == part for part in (number.p, number.q))
+    return all(sp.integer_nthroot(int(part), exponent)[1] for part in (number.p, number.q))
 
 
 def _fraction(expr: sp.Expr, values: Values, known: dict[sp.Expr, flint.fmpq]) -> flint.fmpq:
@@ -247,7 +256,7 @@ def _fraction(expr: sp.Expr, values: Values, known: dict[sp.Expr, flint.fmpq]) -
     if expr not in known:
         if expr.is_Add or expr.is_Mul:
             known[expr] = (sum if expr.is_Add else math.prod)([_fraction(arg, values, known) for arg in expr.args])
-        elif expr.is_Pow and expr.exp.is_Integer:
+        elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= MAX_DEGREE:
             known[expr] = _fraction(expr.base, values, known) ** expr.exp.p
         else:
             known[expr] = _fraction(values[expr], {}, known)

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Sequence
 import sympy as sp
 
 from epiaudit.model._algebra import Values, sign
+from epiaudit.model._powers import power, substituted
 
 _CASES = (sp.Min, sp.Max, sp.Heaviside, sp.DiracDelta)
 
 
-def at_point(expr: sp.Basic, point: Values) -> sp.Basic:
+def at_point(expr: sp.Expr, point: Values) -> sp.Expr:
     """Substitute, and then use what SymPy does not know: parameters are positive, so min(0, K) and 0^p are 0."""
-    found = sp.sympify(expr.xreplace(point), strict=True)
-    if found.has(*_CASES) or any(power.base == 0 for power in found.atoms(sp.Pow)):
+    found = substituted(expr, point)
+    if found.has(*_CASES) or any(node.base == 0 for node in found.atoms(sp.Pow)):
         return found.replace(lambda node: isinstance(node, (sp.Pow, *_CASES)), _decided)
     return found
 
@@ -51,7 +52,7 @@ def jacobian(functions: Iterable[sp.Expr], variables: Sequence[sp.Symbol], at: V
         if node.is_Atom:
             return {node: sp.S.One} if node in variables else {}
         if node.is_Pow and node.exp.is_Rational:
-            outer = value(node.base) ** (node.exp - 1)
+            outer = power(value(node.base), node.exp - 1)
             return {x: sp.Mul(node.exp, outer, inner) for x, inner in partials(node.base).items()}
         if not (node.is_Add or node.is_Mul):
             return {x: value(node.diff(x)) for x in node.free_symbols.intersection(variables)}

@@ -1,8 +1,13 @@
 """A parser for formulas. It builds SymPy objects itself, so no text is ever evaluated as Python."""
 
 import itertools
+import math
 import re
 from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Real
+from typing import Any
 
 import sympy as sp
 
@@ -31,6 +36,8 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "Max": sp.Max,
 }
 _TOKEN = re.compile(rf"\s*(?:({NUMBER.pattern})|({NAME.pattern})|(\*\*|[-+*/^()\[\]{{}},]))")
+_OF_TIME = re.compile(r"\s*\(\s*t\s*\)")
+_HINTS = {"=": ": give only the right-hand side", "\\": ": write beta and a/b, not TeX", ".": ": write * for a product"}
 _UNREAL = {sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I}
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
@@ -50,6 +57,18 @@ def parse_constant(text: str) -> sp.Rational:
     plain = re.sub(r"(?<=[0-9])\s*x\s*(?=10\s*\^)", "*", plain_digits(text))
     value = parse(plain.removesuffix("%"), Vocabulary()) / (100 if plain.endswith("%") else 1)
     return value if value.is_Rational else sp.Rational(value.evalf(30))
+
+
+def exact_value(value: Any) -> sp.Rational:
+    """A number from a caller. A float stands for its shortest decimal, so 0.1 is 1/10."""
+    if isinstance(value, str):
+        return parse_constant(value)
+    if isinstance(value, sp.Rational):
+        return value
+    number = value if isinstance(value, Real | Decimal) or getattr(value, "is_comparable", False) else math.nan
+    if isinstance(value, bool) or not math.isfinite(number):
+        raise InputError(f"expected a finite number, not {value!r}")
+    return sp.Rational(value) if isinstance(value, Fraction) else sp.Rational(repr(float(number)))
 
 
 def parse_inequalities(text: str, vocabulary: Vocabulary) -> list[sp.StrictGreaterThan | sp.StrictLessThan]:
@@ -98,26 +117,59 @@ def _tokens(text: str, vocabulary: Vocabulary) -> list[str]:
         match = _TOKEN.match(text, position)
         if match is None:
             character = text[position:].lstrip()[0]
-            hint = ": give only the right-hand side" if character == "=" else ""
-            raise InputError(f"the character {character!r} has no meaning in a formula{hint}")
+            raise InputError(f"the character {character!r} has no meaning in a formula{_HINTS.get(character, '')}")
+        number, word, operator = match.groups()
         position = match.end()
-        if match[2] is None:
-            tokens.append("^" if match[3] == "**" else match[1] or match[3])
-            continue
-        name, rest = spell(match[2]), text[position:].lstrip()
-        if name not in vocabulary.names and rest[:1] in _CLOSING:
-            if name in FUNCTIONS and (name != "Gamma" or not vocabulary.is_open):
-                tokens.append(name + "()")
-                continue
-            if len(name) > 2 and name.isascii() and name.isalpha() and not name.startswith(tuple(GREEK.values())):
-                raise InputError(f"unknown function {name!r} (write * for a product); {suggest(name, FUNCTIONS)}")
-        if name == "e" and name not in vocabulary.names and re.match(r"(\^|\*\*)\s*[-({]", rest):
-            tokens.append("e()")
-            continue
-        tokens.extend(vocabulary.resolve(match[2]))
-        if tokens[-1] in vocabulary.states and (of_time := re.match(r"\s*\(\s*t\s*\)", text[position:])):
-            position += of_time.end()  # S(t) is S.
+        rest = text[position:].lstrip()
+        if operator:
+            tokens.append("^" if operator == "**" else operator)
+        elif number:
+            _refuse_ambiguous_number(number, rest, vocabulary)
+            tokens.append(number)
+        elif built_in := _built_in(spell(word), rest, vocabulary):
+            tokens.append(built_in + "()")
+        else:
+            previous = tokens[-1] if tokens else "("
+            tokens.extend(vocabulary.resolve(word))
+            if tokens[-1] in vocabulary.timed and (of_time := _OF_TIME.match(text, position)):
+                position = of_time.end()  # S(t) is S.
+            elif vocabulary.is_open:
+                _refuse_false_product(previous, tokens[-1], rest, vocabulary)
     return tokens
+
+
+def _built_in(name: str, rest: str, vocabulary: Vocabulary) -> str | None:
+    """The function, or Euler's number, that an undeclared name stands for before the `rest` of the formula."""
+    if name in vocabulary.names:
+        return None
+    if name == "e" and re.match(r"(\^|\*\*)\s*[^\s0-9]", rest):
+        return name
+    if rest[:1] not in _CLOSING:
+        return None
+    if name in FUNCTIONS and (name != "Gamma" or not vocabulary.is_open):
+        return name
+    if len(name) > 2 and name.isascii() and name.isalpha() and not name.startswith(tuple(GREEK.values())):
+        raise InputError(f"unknown function {name!r} (write * for a product); {suggest(name, FUNCTIONS)}")
+    return None
+
+
+def _refuse_ambiguous_number(number: str, rest: str, vocabulary: Vocabulary) -> None:
+    if number.endswith(".10") and rest.startswith(("^", "**")):
+        raise InputError(f"{number}^… is ambiguous: write {number[:-3]}*10^… if the point is a multiplication sign")
+    if "E" in vocabulary.states and re.search("E[-+]", number) and NAME.match(rest):
+        raise InputError(f"{number} is ambiguous, as E is a state: write the * signs, or {number.lower()}")
+
+
+def _refuse_false_product(previous: str, name: str, rest: str, vocabulary: Vocabulary) -> None:
+    """Equations accept new names and products without signs, which would let these through with another meaning."""
+    if call := re.match(rf"\(\s*({NAME.pattern})\s*\)", rest):
+        raise InputError(
+            f"{name}({call[1]}) looks like a function: give its formula under 'definitions' and write {name} alone, "
+            f"or write {name}*{call[1]} for a product"
+        )
+    follows_value = previous in _CLOSING.values() or previous[-1].isalnum()
+    if name == "x" and name not in vocabulary.names and follows_value and re.match(r"[\w(]", rest):
+        raise InputError("write * for a product, not x")
 
 
 class _Parser:

@@ -4,7 +4,7 @@ import difflib
 import functools
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 from epiaudit._errors import InputError
 
@@ -23,7 +23,7 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("·×⋅∙∗•", "*")
     | dict.fromkeys("÷⁄∕", "/")
     | dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", "")
-    | {"\u2062": " ", "∆": "Δ", "√": " sqrt ", "ɛ": "ε"}
+    | {"\u2062": " ", "∆": "Δ", "ɛ": "ε"}
 )
 
 
@@ -33,6 +33,7 @@ def normalise(text: str) -> str:
     text = re.sub("[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda m: f"^({m[0]})", text)
     text = re.sub("([0-9]*)([¼-¾⅐-⅞])", lambda m: f"({m[1] or 0}+{m[2]})", text)
     text = unicodedata.normalize("NFKC", text).translate(_SIGNS)
+    text = re.sub(r"√\s*([\w.]+)", r"√(\1)", text).replace("√", " sqrt ")
     return re.sub(r"_\{(\w+)\}", r"_\1", text).strip()
 
 
@@ -47,6 +48,12 @@ def read_name(text: str) -> str:
             f"{text[:MAX_NAME]!r} is not a name: use a letter, then letters, digits or underscores ({MAX_NAME} at most)"
         )
     return spell(token)
+
+
+def known_name(text: str, names: Collection[str]) -> str:
+    if (name := read_name(text)) not in names:
+        raise InputError(f"unknown name {name!r}; {suggest(name, names)}")
+    return name
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

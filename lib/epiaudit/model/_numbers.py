@@ -13,6 +13,7 @@ from epiaudit.model._names import normalise
 MAX_DIGITS = 60
 MAX_DECIMAL_EXPONENT = 100
 NUMBER = re.compile(r"(?:[0-9]+(?:[.,][0-9]+)*\.?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+AMBIGUOUS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")  # decimals, or a thousands separator
 _SCIENTIFIC = re.compile(r"\s*[*x]\s*10\s*(?:\^|\*\*)\s*[({]?([-+]?[0-9]+)[)}]?")
 _GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 
@@ -20,7 +21,7 @@ _GROUPED = r"[1-9][0-9]{0,2}(?:%s[0-9]{3})+"
 def read_decimal(token: str) -> Decimal:
     """One unsigned number, with a decimal point or comma."""
     digits, _, exponent = token.lower().partition("e")
-    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+    if "," in digits and AMBIGUOUS.fullmatch(digits):
         raise InputError(
             f"{token} is ambiguous: write {digits.replace(',', '')} if the comma separates thousands, "
             f"or {digits.replace(',', '.')} if it is a decimal comma"

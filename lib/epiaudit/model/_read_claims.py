@@ -51,7 +51,7 @@ def _read_claim(node: Node, systems: Mapping[str, System], scenarios: Mapping[st
     variables = _variables(fields, system)
     local = fields["where"].pairs() if "where" in fields else {}
     names = {s.name for s in [*system.states, *system.parameters, *system.definitions, *variables]} | {"R0", *local}
-    vocabulary = Vocabulary(names, [s.name for s in system.states])
+    vocabulary = Vocabulary(names, [s.name for s in system.states], abbreviations=[s.name for s in system.definitions])
     statement: Statement
     if kinds == ["quantity"]:
         statement, printed = read_quantity(node, fields, system, vocabulary, variables)

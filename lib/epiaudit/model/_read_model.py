@@ -1,16 +1,17 @@
 """Read the `model` section of a paper file."""
 
-import difflib
 import re
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 import sympy as sp
 
 from epiaudit.model._algebra import Values, ordered
 from epiaudit.model._expressions import checked, parse, parse_inequalities
-from epiaudit.model._names import GREEK, normalise, read_name
+from epiaudit.model._names import normalise, read_name
 from epiaudit.model._system import System
-from epiaudit.model._vocabulary import DECLARE, Vocabulary
+from epiaudit.model._typos import refuse_typos
+from epiaudit.model._vocabulary import Vocabulary
 from epiaudit.model._yaml import Node
 
 MAX_STATES = 200
@@ -28,7 +29,8 @@ def read_model(name: str, node: Node, valued: Collection[str]) -> System:
     for taken, (key, _) in [*sections["definitions"].items(), *listed.items()]:
         if taken in equations:
             key.fail(f"{taken!r} is already a state")
-    vocabulary = Vocabulary({*equations, *sections["definitions"], *listed, *valued}, equations, is_open=True)
+    declared = {*equations, *sections["definitions"], *listed, *valued}
+    vocabulary = Vocabulary(declared, equations, is_open=True, abbreviations=sections["definitions"])
     definitions = read_definitions(sections["definitions"], vocabulary)
 
     def read(pairs: Mapping[str, tuple[Node, Node]]) -> dict[sp.Symbol, sp.Expr]:
@@ -47,9 +49,9 @@ def read_model(name: str, node: Node, valued: Collection[str]) -> System:
     for key, _ in listed.values():
         key.choice([p.name for p in parameters], "parameter (no equation has it)", read_name)
     lines = [value for _, value in [*equations.values(), *sections["definitions"].values()]]
-    _refuse_slips(lines, {p.name for p in parameters}, vocabulary)
+    refuse_typos([(line, expand(line, vocabulary, {})) for line in lines], vocabulary)
 
-    closed = Vocabulary({s.name for s in [*parameters, *rates, *definitions]}, equations)
+    closed = replace(vocabulary, names={s.name for s in [*parameters, *rates, *definitions]}, is_open=False)
     new_infections = None
     if "new_infections" in fields:
         new_infections = dict.fromkeys(infected, sp.S.Zero)
@@ -121,29 +123,3 @@ def _described(node: Node | None) -> dict[str, tuple[Node, str]]:
     if node.kind == "mapping":
         return {name: (key, value.text()) for name, (key, value) in node.pairs().items()}
     return {item.read(read_name): (item, "") for item in node.items()}
-
-
-def _refuse_slips(lines: list[Node], parameters: set[str], vocabulary: Vocabulary) -> None:
-    """An undeclared name would silently become a parameter, so stop at those that look like slips of the finger."""
-    undeclared = {name for name in parameters if name not in vocabulary.names}
-    states = set(map(sp.Symbol, vocabulary.states))
-    for line in lines if undeclared else []:
-        for term in sp.Add.make_args(expand(line, vocabulary, {})):
-            for name in sorted(s.name for s in term.free_symbols if s.name in undeclared):
-                if meant := _meant(name, {*vocabulary.names, *parameters} - {name}):
-                    line.fail(f"unknown name {name!r}; did you mean {meant!r}? Otherwise {DECLARE}")
-                is_constant_loss = term.could_extract_minus_sign() and not term.free_symbols & states
-                if is_constant_loss and name.endswith(tuple(vocabulary.states)):
-                    line.fail(f"{name} may be one name or a product: write the * signs, or {DECLARE}")
-
-
-def _meant(name: str, others: set[str]) -> str | None:
-    """A name that this one misspells. Those that differ in a subscript, as beta1 and beta2 do, are distinct."""
-    stem = re.split("[_0-9]|(?<=[a-z])(?=[A-Z])", name)[0]
-    if len(stem) < 3 or stem in GREEK.values():
-        return None
-    near = difflib.get_close_matches(name, sorted(others), 1, 0.74)
-    if not near or near[0].startswith(stem + "_") or re.split("[_0-9]|(?<=[a-z])(?=[A-Z])", near[0])[0] == stem:
-        return None
-    is_subscripted = any(name.startswith(g) and name[len(g) :] != g[-1] for g in GREEK.values())
-    return None if is_subscripted else near[0]

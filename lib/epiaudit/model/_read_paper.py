@@ -1,5 +1,6 @@
 """Read a whole paper file."""
 
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from epiaudit.model._claims import Document
 from epiaudit.model._expressions import parse_constant
 from epiaudit.model._limits import within
 from epiaudit.model._names import read_name
+from epiaudit.model._numbers import AMBIGUOUS
 from epiaudit.model._read_claims import read_claims
 from epiaudit.model._read_model import read_model
 from epiaudit.model._read_statements import read_order
@@ -19,7 +21,7 @@ from epiaudit.model._yaml import Node, read_tree
 
 FORMAT = "1"
 MAIN = "main"
-READ_SECONDS = 6
+READ_SECONDS = 8
 _INPUTS = ("parameters", "initial", "order")
 
 
@@ -90,8 +92,22 @@ def _read_inputs(fields: Mapping[str, Node], system: System) -> Inputs:
         names = [symbol.name for symbol in symbols]
         return {sp.Symbol(k.choice(names, what, read_name)): value.read(parse_constant) for k, value in pairs}
 
+    tables = [fields[key].pairs().values() for key in ("parameters", "initial") if key in fields]
+    _refuse_thousands_point([value for table in tables for _, value in table])
     return Inputs(
         values("parameters", system.parameters, "parameter"),
         values("initial", system.states, "state"),
         read_order(fields["order"]) if "order" in fields else None,
     )
+
+
+def _refuse_thousands_point(numbers: list[Node]) -> None:
+    """Whoever writes 0,32 may well mean a thousand by 1.000."""
+    texts = [number.text() for number in numbers]
+    if any(re.fullmatch("[0-9]+,[0-9]+", text) and not AMBIGUOUS.fullmatch(text) for text in texts):
+        for number in numbers:
+            if "." in (text := number.text()) and AMBIGUOUS.fullmatch(text):
+                number.fail(
+                    f"{text} is ambiguous beside decimal commas: write {text.replace('.', '')} "
+                    f"if the point separates thousands, or {text}0 if it is a decimal point"
+                )

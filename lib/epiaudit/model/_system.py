@@ -8,6 +8,7 @@ import sympy as sp
 
 from epiaudit.model._algebra import Values
 from epiaudit.model._derivatives import jacobian
+from epiaudit.model._powers import substituted
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class System:
         """The model with values in place of some parameters."""
 
         def put(exprs: Values) -> Values:
-            return {name: expr.xreplace(values) for name, expr in exprs.items()}
+            return {name: substituted(expr, values) for name, expr in exprs.items()}
 
         return replace(
             self,
@@ -56,7 +57,7 @@ class System:
             definitions=put(self.definitions),
             new_infections=self.new_infections and put(self.new_infections),
             disease_free=put(self.disease_free),
-            assumptions=tuple(a.xreplace(values) for a in self.assumptions),
+            assumptions=tuple(substituted(a, values) for a in self.assumptions),
         )
 
     def abbreviate(self, expr: sp.Expr) -> sp.Expr:

@@ -14,6 +14,12 @@ class Vocabulary:
     names: Collection[str] = ()
     states: Collection[str] = ()
     is_open: bool = False
+    abbreviations: Collection[str] = ()
+
+    @property
+    def timed(self) -> set[str]:
+        """The names that may be written as functions of time, such as S(t) and N(t)."""
+        return {*self.states, *self.abbreviations}
 
     def resolve(self, token: str) -> tuple[str, ...]:
         """The name that a token stands for, or the factors of a product typed without signs."""

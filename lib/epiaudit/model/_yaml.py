@@ -20,6 +20,11 @@ T = TypeVar("T")
 MAX_BYTES = 500_000
 MAX_NESTING = 20
 MAX_EXPANDED = 1_000_000  # characters, with every alias written out
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+_YAML_HINT = (
+    "check the indentation here and on the line above, write 'key: value' with a space, "
+    "and put quotes around a value that holds ': ' or starts with a sign or a bracket"
+)
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,8 @@ class Node:
             self._expect("mapping")
         found: dict[str, tuple[Node, Node]] = {}
         for key, value in (pair for pair in self.value if isinstance(pair, tuple)):
+            if value.value == "" and re.fullmatch(r"\w+\s*[:=].*", key.text()):
+                key.fail(f"write {key.text()[:80]!r} as 'key: value', with a colon and a space")
             if (name := key.read(reader)) in found:
                 key.fail(f"duplicate key {name!r}, first given on line {found[name][0].line}; remove or rename one")
             found[name] = (key, value)
@@ -77,7 +84,9 @@ class Node:
 
     def fields(self, required: Collection[str], optional: Collection[str] = ()) -> "dict[str, Node]":
         pairs = self.pairs(str)
-        for key, _ in pairs.values():
+        for name, (key, value) in pairs.items():
+            if value.value == "" and " " in name:
+                key.fail(f"unknown key {name[:80]!r}; inside {{...}}, put quotes around text that holds a comma")
             key.choice([*required, *optional], "key")
         for name in required:
             if name not in pairs:
@@ -104,11 +113,15 @@ def read_tree(path: Path) -> Node:
             second.fail("a paper file holds one document; remove the '---' line")
     except yaml.MarkedYAMLError as error:
         line = (error.problem_mark or error.context_mark).line + 1  # type: ignore[union-attr]
-        hint = "indent with spaces, not tabs" if "\\t" in str(error) else "check the indentation, and quote odd text"
+        hint = "indent with spaces, not tabs" if "\\t" in str(error) else _YAML_HINT
         raise InputError(f"{path}, line {line}: not valid YAML ({error.problem}); {hint}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: the file holds a control character; is it a text file?") from None
+    except (OverflowError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: a \\U escape in the file names no character") from None
     return tree
 
 
@@ -149,6 +162,8 @@ class _Builder:
         if depth > MAX_NESTING:
             here.fail(f"the file is nested past the limit of {MAX_NESTING} levels")
         if isinstance(event, yaml.ScalarEvent):
+            if _UNPRINTABLE.search(event.value):
+                here.fail("a backslash between double quotes makes a control character; use single quotes")
             node = replace(here, value=event.value, weight=len(event.value) + 5)
         else:
             node = self._collection(here, isinstance(event, yaml.MappingStartEvent), depth)
@@ -159,27 +174,28 @@ class _Builder:
     def _collection(self, here: Node, is_mapping: bool, depth: int) -> Node:
         children: list[Node] = []
         tight: set[int] = set()  # children that follow a digit and a comma with no space
-        end, weight = -9, 5
+        previous, end, weight = here, -9, 5
         for event in self.events:
             if isinstance(event, yaml.CollectionEndEvent):
                 break
-            children.append(self.build(event, depth + 1))
-            if event.start_mark.index == end + 1 and _splits_number(*children[-2:]):  # type: ignore[union-attr]
-                tight.add(len(children) - 1)
-            end = event.end_mark.index  # type: ignore[union-attr]
-            if (weight := weight + children[-1].weight) > MAX_EXPANDED:
-                children[-1].fail(
-                    f"with its aliases written out, the file is past the limit of {MAX_EXPANDED} characters"
-                )
+            children.append(child := self.build(event, depth + 1))
+            if child.value != "":
+                assert event.start_mark and event.end_mark
+                if event.start_mark.index == end + 1 and _splits_number(previous, child, is_mapping):
+                    tight.add(len(children) - 1)
+                previous, end = child, event.end_mark.index
+            if (weight := weight + child.weight) > MAX_EXPANDED:
+                child.fail(f"with its aliases written out, the file is past the limit of {MAX_EXPANDED} characters")
         if not is_mapping:
             return replace(here, value=children, kind="list", weight=weight, tight_comma=bool(tight))
         return replace(here, value=_pairs(children, tight), kind="mapping", weight=weight)
 
 
-def _splits_number(left: Node, right: Node) -> bool:
+def _splits_number(left: Node, right: Node, is_mapping: bool) -> bool:
     if left.kind != "text" or right.kind != "text":
         return False
-    return bool(re.search(r"(?<![\w.])[0-9]+$", str(left.value)[-80:]) and re.match("[0-9]", str(right.value)))
+    ending = r"[0-9]$" if is_mapping else r"(?<![\w.])[0-9]+$"  # [0.5,1] is clearly a list of two.
+    return bool(re.search(ending, str(left.value)[-80:]) and re.match("[0-9]", str(right.value)))
 
 
 def _pairs(children: list[Node], tight: set[int]) -> list[tuple[Node, Node]]:
