@@ -65,7 +65,7 @@ def solve_adaptive(problem: Problem, progress: Progress) -> Solution:
 def _underflow(t: float) -> SolverError:
     return SolverError(
         f"By t = {t:.6g} a state is too small for floating-point numbers, and the equations would make it grow again. "
-        "Solve for its logarithm, or add a small inflow."
+        "Add a small inflow, or at order 1 solve for its logarithm."
     )
 
 
