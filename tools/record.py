@@ -17,8 +17,8 @@ RECORDED = ("verdict", "printed", "computed", "explanation", "counterexample", "
 
 
 def record_of(paper: epiaudit.Paper) -> dict[str, Any]:
-    """One entry for each model, scenario and claim."""
-    entries: dict[str, Any] = {f"model {name}": str(model.r0()) for name, model in paper.models.items()}
+    """One entry for each complete scenario and each claim."""
+    entries: dict[str, Any] = {}
     for name, scenario in paper.scenarios.items():
         if not scenario.missing:
             points = [{"state": point.state, "stable": point.stable} for point in scenario.equilibria()]

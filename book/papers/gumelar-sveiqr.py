@@ -207,7 +207,7 @@ report.say(
 # %%
 series = tables.series(3)
 report.equations(
-    {f"S_{k}": sp.nfloat(term, 6) for k, term in enumerate(series.terms["S"])}
+    {f"S_{k}": sp.nfloat(term) for k, term in enumerate(series.terms["S"])}
 )
 
 # %% [markdown]
@@ -484,7 +484,7 @@ report.elasticity_chart(tables, caption="Elasticities of R0 at Table 2.")
 q_3 = tables.series(4).terms["Q"][3]
 by_hand = (0.5 * 78.2 + 0.4 * 63.75) / 6 + 0.5 * 0.00032 / 24  # at t = q = 1
 assert abs(q_3.subs({"t": 1, "q": 1}) - by_hand) < 1e-12
-report.equations({"Q_3": sp.nfloat(q_3, 6)})
+report.equations({"Q_3": sp.nfloat(q_3)})
 
 # %% [markdown]
 # ```{solution-end}

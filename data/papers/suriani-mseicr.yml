@@ -268,7 +268,7 @@ claims:
     trajectory: rises
     states: [S]
     scenario: order-0.5
-    from: 5
+    ours: {from: 5}
     until: 500
     note: >-
       The start at t = 5 is ours. The text gives the broad course of S over 500 years and, unlike for E, I and C,

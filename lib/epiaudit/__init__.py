@@ -3,12 +3,17 @@
 The names below and those in `epiaudit.report` are the public interface. Everything else is internal.
 """
 
+import importlib
+from typing import TYPE_CHECKING, Any
+
 from epiaudit._errors import InputError, NoClosedForm, SolverError
-from epiaudit._model import Model
-from epiaudit._paper import Findings, Paper, load
-from epiaudit._scenario import Scenario
-from epiaudit.audit._finding import Finding
-from epiaudit.solvers import solve_caputo
+
+if TYPE_CHECKING:
+    from epiaudit._model import Model
+    from epiaudit._paper import Findings, Paper, load
+    from epiaudit._scenario import Scenario
+    from epiaudit.audit._finding import Finding
+    from epiaudit.solvers import solve_caputo
 
 __all__ = [
     "Finding",
@@ -22,3 +27,24 @@ __all__ = [
     "load",
     "solve_caputo",
 ]
+
+# Imported on first use, so that `epiaudit --help` is instant and the solvers do not wait for SymPy.
+_HOMES = {
+    "Finding": "audit._finding",
+    "Findings": "_paper",
+    "Model": "_model",
+    "Paper": "_paper",
+    "Scenario": "_scenario",
+    "load": "_paper",
+    "solve_caputo": "solvers",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'epiaudit' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"epiaudit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -66,6 +66,12 @@ class _Printer(LatexPrinter):
         terms = sorted(self._as_ordered_terms(expr, order=order), key=lambda term: term.could_extract_minus_sign())
         return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
 
+    def _print_Derivative(self, expr: sp.Expr) -> str:
+        # Always partial: a paper may have a parameter called t.
+        if expr.derivative_count != 1 or not expr.expr.is_Symbol:
+            return str(super()._print_Derivative(expr))
+        return rf"\frac{{\partial {self._print(expr.expr)}}}{{\partial {self._print(expr.variables[0])}}}"
+
     def _print_Function(self, expr: sp.Expr, exp: str | None = None) -> str:
         return str(super()._print_Function(expr, exp)).replace(r"\operatorname", r"\mathrm")
 
