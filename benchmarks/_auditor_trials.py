@@ -45,10 +45,13 @@ def planted_change(seed: int, kind: str) -> Counter[str]:
     findings = _audit(model, tables, claims.value_claims(model.numbers(table | change), 5, draw))
     wrong = [finding for finding in findings if finding.verdict != "confirmed"]
     planted = {symbol.name: value for symbol, value in change.items()}
-    if any(finding.explanation is None for finding in wrong):
+    explanations = [finding.explanation for finding in wrong if finding.explanation]
+    if not wrong or len(explanations) < len(wrong):
         return Counter(["not explained"])
-    reported = [finding.explanation["parameters"] for finding in wrong if finding.explanation]
-    return Counter(["recovered" if reported and all(found == planted for found in reported) else "another change"])
+    if all(explanation["parameters"] == planted for explanation in explanations):
+        return Counter(["recovered"])
+    is_tie = all(finding.summary.endswith("fits about as well.") for finding in wrong)
+    return Counter(["another change, reported as a tie" if is_tie else "another change"])
 
 
 def random_numbers(seed: int) -> Counter[str]:

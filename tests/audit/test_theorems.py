@@ -111,6 +111,11 @@ def test_a_backward_bifurcation_keeps_its_local_theorems(load):
     assert "2 endemic equilibria" in findings[3].summary
 
 
+def test_the_positive_root_of_a_quadratic_exists_above_the_threshold(check):
+    model = "model: {equations: {I: beta*I*(1 - I) - mu*I - r*I/(1 + a*I)}, infected: [I]}"
+    assert check(model, f"theorem: exists, {ENDEMIC}, if: R0 > 1").verdict == "confirmed"
+
+
 def test_a_statement_about_one_of_two_endemic_equilibria_is_not_refuted_by_the_other(load):
     claims = [f"theorem: inequality, {ENDEMIC}, scenario: bistable, then: I > {bound}" for bound in (0.1, 0.4, 0.6)]
     findings = load("backward", *claims).audit()

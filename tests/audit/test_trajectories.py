@@ -73,14 +73,21 @@ def test_a_small_state_is_not_near_equilibrium_just_because_others_are_large(che
     [
         ("trajectory: rises, states: [R], ours: {until: 5}", "until"),
         ("trajectory: rises_then_falls, states: [R], ours: {until: 1}", "until"),
+        ("trajectory: falls, states: [R], until: 5, ours: {from: 1}", "from"),
         ("trajectory: near_equilibrium, states: [I], ours: {until: 1}", "until"),
         ("trajectory: near_equilibrium, states: [I], ours: {until: 9}", "until"),
         ("trajectory: near_equilibrium, states: [I], until: 9, ours: {orders: [0.3, 1]}", "orders"),
     ],
 )
-def test_a_verdict_never_hangs_on_a_setting_of_ours(check, claim, missing):
+def test_a_setting_of_ours_that_would_decide_leaves_the_claim_open(check, claim, missing):
     finding = check(DECAY, f"{claim}, scenario: table")
     assert (finding.verdict, finding.missing) == ("undetermined", (missing,))
+
+
+def test_a_confirmation_on_a_setting_of_ours_says_so(check):
+    finding = check(DECAY, "trajectory: falls, states: [R], scenario: table, until: 5, ours: {from: 2}")
+    assert finding.summary.endswith("We chose the start of the time span.")
+    assert finding.evidence[-1].endswith("they are ours: t from 2.")
 
 
 def test_a_statement_that_fails_from_the_start_is_refuted_over_any_span(check):

@@ -58,19 +58,23 @@ def check_monotone(claim: Claim, theorem: Theorem) -> Outcome:
 
 def _at_each_point(claim: Claim, theorem: Theorem, held: Values, goals: Callable[[Values], list[_Goal]]) -> Outcome:
     """Decide at each equilibrium that the theorem may refer to, and join the outcomes."""
-    points = closed_points(claim.system, theorem.point)
-    outcomes = [_decide(claim, theorem, _region(claim, theorem, point, held), goals(point)) for point in points]
+    statement = [theorem.of, *theorem.conclusions]
+    names_states = any(unabbreviated(claim, part).has(*claim.system.states) for part in statement)
+    outcomes = []
+    for point in closed_points(claim.system, theorem.point):
+        outcome = _decide(claim, theorem, _region(claim, theorem, point, held), goals(point))
+        if outcome.verdict == REFUTED and not names_states:  # Otherwise it may be meant of another point.
+            return outcome
+        outcomes.append(outcome)
     met = [outcome for outcome in outcomes if outcome is not VACUOUS]
+    verdicts = {outcome.verdict for outcome in met}
     if not met:
         return VACUOUS
-    if len({outcome.verdict for outcome in met}) == 1:
-        # That samples found no values for some point does not prove that there are none.
-        has_gap = len(met) < len(outcomes) and missing(set(claim.system.parameters), held)
-        return NEITHER if has_gap and met[0].verdict == CONFIRMED else met[0]
-    statement = [theorem.of, *theorem.conclusions]
-    if any(unabbreviated(claim, part).has(*claim.system.states) for part in statement):
+    if {CONFIRMED, REFUTED} <= verdicts:
         return Outcome(UNDETERMINED, "The answer is not the same at each of the model's endemic equilibria.")
-    return next((outcome for outcome in met if outcome.verdict == REFUTED), NEITHER)
+    # That samples found no values for some point does not prove that there are none.
+    has_gap = len(met) < len(outcomes) and missing(set(claim.system.parameters), held)
+    return NEITHER if len(verdicts) > 1 or (has_gap and CONFIRMED in verdicts) else met[0]
 
 
 def _region(claim: Claim, theorem: Theorem, point: Values, held: Values) -> Region:
@@ -116,7 +120,7 @@ def _proof(claim: Claim, theorem: Theorem, region: Region, goals: Sequence[_Goal
             evidence.append(("Written out, ", goal.relation, " is one of the conditions that are assumed."))
         else:
             evidence += substitution_lines(claim, chart)
-            evidence.append(("Then ", goal.relation.gts - goal.relation.lts, " is ", *positivity(form)))
+            evidence.append(positivity(goal.relation.gts - goal.relation.lts, form))
     scope = " that meet the hypotheses" if theorem.hypotheses else ""
     if theorem.point == "endemic":
         scope += ", wherever the endemic equilibrium exists"

@@ -7,7 +7,7 @@ import sympy as sp
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._region import Region
-from epiaudit.audit._wording import Line
+from epiaudit.audit._wording import Line, equation
 from epiaudit.model._algebra import Field, Values, is_root, ordered, sign, size, tidy
 from epiaudit.model._polynomials import coefficients, factorise
 
@@ -65,11 +65,11 @@ def _outweighs(radicand: sp.Expr, expr: sp.Expr) -> bool:
     return False
 
 
-def positivity(form: sp.Expr) -> Line:
-    """The end of a sentence such as "The difference is …", for a form that `prove_positive` returned."""
+def positivity(name: sp.Expr, form: sp.Expr) -> Line:
+    """Why `name` is positive, given the form of it that `prove_positive` returned."""
     form = tidy(form)
     is_shown = size(form) < SHOWN_SIZE
-    start: Line = (form,) if is_shown else ("too long to show",)
+    start: Line = ("Then ", equation(name, form)) if is_shown else ("Then ", name, " is too long to show")
     if _has_only_positive_terms(form):
         return (*start, f", {'which' if is_shown else 'but'} has only positive terms.")
     field = Field([form])

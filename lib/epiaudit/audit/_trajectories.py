@@ -9,7 +9,7 @@ from epiaudit.analysis._numeric import missing
 from epiaudit.analysis._simulation import RTOL
 from epiaudit.audit._behaviours import Judgement, judge, numbers, overall
 from epiaudit.audit._finding import CONFIRMED, REFUTED, UNDETERMINED, Outcome, floats, lacking
-from epiaudit.audit._wording import Line, assignments, capitalised
+from epiaudit.audit._wording import Line, assignments, capitalised, series
 from epiaudit.model._claims import Claim, Trajectory
 from epiaudit.model._system import Inputs, System
 
@@ -41,7 +41,7 @@ def check_trajectory(claim: Claim, statement: Trajectory) -> Outcome:
         counterexample = floats(scenario.printed.parameters) | initial
         return replace(outcome, summary=description + _where_it_holds(whole), counterexample=counterexample)
     if whole.holds and statement.ours:
-        return replace(outcome, summary=f"{description} Some settings are ours.")
+        return replace(outcome, summary=f"{description} We chose {series(_our_settings(statement))}.")
     return outcome
 
 
@@ -83,6 +83,8 @@ def _doubt(statement: Trajectory, found: Mapping[float, Judgement], whole: Judge
             return "until", f"It holds until about t = {whole.holds_until:.2g}, and the paper gives no time span."
         if whole.depends_on_span:
             return "until", "It depends on the time span, which the paper does not give."
+    if "from" in statement.ours and whole.holds is False and whole.holds_from is not None:
+        return "from", f"It holds from about t = {whole.holds_from:.2g} on, and the paper gives no starting time."
     if "orders" in statement.ours and whole.holds is False and any(j.holds for j in found.values()):
         return "orders", "It depends on the order, which the paper does not give."
     return None
@@ -95,11 +97,17 @@ def _evidence(inputs: Inputs, statement: Trajectory, found: Mapping[float, Judge
     lines.append(("The stated inputs are ", *assignments(held), "."))
     accuracy = f", and is computed to a relative tolerance of {RTOL:g}."
     lines.append(("The solution starts from ", *assignments(inputs.initial), accuracy))
-    settings = {
-        "until": f"t up to {statement.until or 0:g}",
-        "orders": f"order {numbers(statement.orders)}",
-        "vary": f"{statement.vary} = {numbers(statement.values)}",
-    }
-    if ours := [text for key, text in settings.items() if key in statement.ours]:
+    if ours := _our_settings(statement).values():
         lines.append((f"The paper does not print these settings, so they are ours: {'; '.join(ours)}.",))
     return tuple(lines)
+
+
+def _our_settings(statement: Trajectory) -> dict[str, str]:
+    """What each setting that the paper does not print is called, and its value."""
+    settings = {
+        "from": ("the start of the time span", f"t from {statement.start:g}"),
+        "until": ("the end of the time span", f"t up to {statement.until or 0:g}"),
+        "orders": ("the orders", f"order {numbers(statement.orders)}"),
+        "vary": (f"the values of {statement.vary}", f"{statement.vary} = {numbers(statement.values)}"),
+    }
+    return dict(setting for key, setting in settings.items() if key in statement.ours)
