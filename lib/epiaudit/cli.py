@@ -8,7 +8,7 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import NoReturn
 
-from epiaudit._commands._terminal import complain
+from epiaudit._commands._terminal import complain, show
 from epiaudit._errors import InputError, NoClosedForm, SolverError
 
 __all__ = ["main"]
@@ -40,6 +40,9 @@ class _Parser(argparse.ArgumentParser):
         self.print_usage(sys.stderr)
         complain(f"error: {message}")
         raise SystemExit(_BAD_INPUT)
+
+    def print_help(self, file: object = None) -> None:
+        show(self.format_help().splitlines())
 
 
 def _version() -> str:

@@ -1,5 +1,6 @@
 """What `analyze` finds, as the data that `--json` prints. A part that fails is null, and `unavailable` says why."""
 
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -15,16 +16,18 @@ from epiaudit.analysis._endemic import r0_symbol
 from epiaudit.analysis._infections import new_infections
 from epiaudit.audit._finding import json_number
 from epiaudit.audit._wording import plain
-from epiaudit.model._algebra import Values, evaluate
+from epiaudit.model._algebra import Values, evaluate, is_finite
+from epiaudit.model._flows import complements
 from epiaudit.model._limits import within
 from epiaudit.model._system import System
 
 T = TypeVar("T")
 Data = dict[str, Any]
 
-# Processor seconds. R0 has the library's own limits; the rest must not keep the reader waiting for it.
-EXTRA_SECONDS = 0.7
-EQUILIBRIA_SECONDS = 4
+# Processor seconds. R0 has the library's own limits, and the optional formulas share what is left of MODEL_SECONDS.
+MODEL_SECONDS = 2.5
+LEAST_SECONDS = 0.3
+EQUILIBRIA_SECONDS = 3
 
 
 class _Attempts:
@@ -44,10 +47,11 @@ class _Attempts:
 
 
 def analysis(paper: Paper) -> Data:
-    models, bifurcations = {}, {}
+    models: dict[str, Data] = {}
+    scenarios: dict[str, Data] = {name: {} for name in paper.scenarios}  # in the order of the file
     for name, model in paper.models.items():
-        models[name], bifurcations[name] = _model(model)
-    scenarios = {name: _scenario(s, bifurcations[s._system.name]) for name, s in paper.scenarios.items()}
+        models[name], own = _model(model, [s for s in paper.scenarios.values() if s._system is model._system])
+        scenarios |= own
     main = models.pop(paper.model._system.name)
     if not any(found["r0"] is not None or found["equilibria"] for found in scenarios.values()):
         _refuse_unusable(paper.model)
@@ -62,28 +66,38 @@ def _refuse_unusable(model: Model) -> None:
         return
 
 
-def _model(model: Model) -> tuple[Data, Bifurcation | None]:
-    attempt, system = _Attempts(), model._system
-
+def _model(model: Model, scenarios: list[Scenario]) -> tuple[Data, dict[str, Data]]:
+    attempt, system, started = _Attempts(), model._system, time.process_time()
     found = {
         "states": [state.name for state in model.states],
         "infected": [state.name for state in model.infected],
         "parameters": [parameter.name for parameter in model.parameters],
+        "assumptions": [f"{plain(side)} > 0" for side in (*complements(system), *system.assumptions)],
         "disease_free": attempt("disease_free", lambda: _formulas(model.disease_free())),
         "new_infections": attempt("new_infections", lambda: _split(system)),
         "inferred": system.new_infections is None,
         "r0": attempt("r0", lambda: plain(model.r0())),
         "r0_symbol": r0_symbol(system).name,
-        "conditions": attempt("conditions", model.threshold_conditions, EXTRA_SECONDS),
-        "endemic": attempt("endemic", lambda: list(map(_formulas, model.endemic(with_r0=True))), EXTRA_SECONDS),
     }
-    bifurcation = attempt("bifurcation", model.bifurcation, EXTRA_SECONDS)
+    # Only the first scenario counts against the formulas' time, or a file with many tables would get none.
+    numbers = {scenario.name: _scenario(scenario) for scenario in scenarios[:1]}
+
+    def share(parts_to_come: int) -> float:
+        left = started + MODEL_SECONDS - time.process_time() - parts_to_come * LEAST_SECONDS
+        return max(round(left, 1), LEAST_SECONDS)
+
+    found["conditions"] = attempt("conditions", model.threshold_conditions, share(2))
+    found["endemic"] = attempt("endemic", lambda: list(map(_formulas, model.endemic(with_r0=True))), share(1))
+    bifurcation = attempt("bifurcation", model.bifurcation, share(0))
     found["bifurcation"] = bifurcation and {
         "parameter": bifurcation.parameter.name,
         "critical": plain(bifurcation.critical),
         "direction": bifurcation.direction,
     }
-    return found | {"unavailable": attempt.reasons}, bifurcation
+    numbers |= {scenario.name: _scenario(scenario) for scenario in scenarios[1:]}
+    for scenario in scenarios:
+        numbers[scenario.name]["direction"] = bifurcation and _direction(bifurcation, scenario._inputs.parameters)
+    return found | {"unavailable": attempt.reasons}, numbers
 
 
 def _formulas(point: Values) -> dict[str, str]:
@@ -94,8 +108,8 @@ def _split(system: System) -> dict[str, str]:
     return _formulas({state: system.abbreviate(rate) for state, rate in new_infections(system).items()})
 
 
-def _scenario(scenario: Scenario, bifurcation: Bifurcation | None) -> Data:
-    attempt, values = _Attempts(), scenario._inputs.parameters
+def _scenario(scenario: Scenario) -> Data:
+    attempt = _Attempts()
     found: Data = {
         "model": scenario._system.name,
         "order": scenario.order,
@@ -104,14 +118,11 @@ def _scenario(scenario: Scenario, bifurcation: Bifurcation | None) -> Data:
         "r0": attempt("r0", scenario.r0),
         "equilibria": [],
         "complete": True,
-        "direction": None,
     }
     for kind in ("disease_free", "endemic"):
         points, is_complete = attempt(kind, partial(_equilibria, scenario, kind), EQUILIBRIA_SECONDS) or ([], False)
         found["equilibria"] += points
         found["complete"] &= is_complete
-    if bifurcation and not scenario.missing:
-        found["direction"] = attempt("direction", partial(_direction, bifurcation, values), EXTRA_SECONDS)
     return found | {"unavailable": attempt.reasons}
 
 
@@ -127,8 +138,8 @@ def _equilibria(scenario: Scenario, kind: str) -> tuple[list[Data], bool]:
 
 
 def _direction(bifurcation: Bifurcation, values: Values) -> str | None:
-    """None also where no positive value of the parameter brings R0 to 1."""
-    a = evaluate(bifurcation.a, values)
-    if not evaluate(bifurcation.critical, values).is_positive:
+    """None where values are missing, and where no positive value of the parameter brings R0 to 1."""
+    a, critical = (evaluate(formula, values) for formula in (bifurcation.a, bifurcation.critical))
+    if not (is_finite(a) and is_finite(critical) and critical.is_positive):
         return None
     return "forward" if a.is_negative else "backward" if a.is_positive else None

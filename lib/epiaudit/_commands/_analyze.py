@@ -10,6 +10,7 @@ from epiaudit._commands._terminal import show, show_json, wrapped
 from epiaudit._paper import load
 from epiaudit.audit._wording import number_text, point_name
 
+LONGEST_LINE = 400
 _PROOF = {True: "proved", False: "FAILS", None: "not decided"}
 _STABILITY = {True: "stable", False: "unstable", None: "stability not decided by linearisation"}
 
@@ -34,6 +35,7 @@ def _model(model: Data) -> Iterator[str]:
         return ["", heading, *lines(model[key])]
 
     yield from wrapped(f"States: {', '.join(model['states'])}. Infected: {', '.join(model['infected'])}.")
+    yield from wrapped(f"Assumed: {', '.join(['every parameter is positive', *model['assumptions']])}.")
     yield from section("Disease-free equilibrium", "disease_free", _formulas)
     origin = "inferred; set new_infections to choose another split" if model["inferred"] else "as the file gives them"
     yield from section(f"New infections ({origin})", "new_infections", lambda split: _formulas(split, "into {}:"))
@@ -56,13 +58,17 @@ def _conditions(conditions: Mapping[str, bool | None]) -> list[str]:
 
 
 def _endemic(points: list[dict[str, str]]) -> list[str]:
-    lines = [line for point in points for line in ["  or", *_formulas(point)]]
+    lines = [_shortened(line) for point in points for line in ["  or", *_formulas(point)]]
     return lines[1:] or ["  None."]
 
 
 def _bifurcation(found: Data) -> list[str]:
-    direction = found["direction"] or "no one direction is proved for all values"
-    return [f"  {direction.capitalize()}, at {found['parameter']} = {found['critical']}"]
+    direction = found["direction"] or "neither is proved for all values"
+    return [_shortened(f"  Reached at {found['parameter']} = {found['critical']}"), f"  Direction: {direction}"]
+
+
+def _shortened(line: str) -> str:
+    return line if len(line) <= LONGEST_LINE else f"{line[:70]} ... (--json has it in full)"
 
 
 def _scenario(name: str, scenario: Data) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """`epiaudit import`."""
 
+import re
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -27,6 +28,7 @@ def run(file: Path, infected: str, output: Path) -> int:
     from epiaudit.model._sbml_paper import SCENARIO, paper_text, renamed, renaming
 
     check_outputs(file, output)
+    _protect_claims(output)
     original = read_sbml(file)
     changes = renaming(original)
     model = renamed(original, changes)
@@ -51,6 +53,12 @@ def run(file: Path, infected: str, output: Path) -> int:
     contents = f"{counted(len(model.rates), 'state')}, {counted(len(model.parameters), 'parameter')}"
     show([f"Wrote {output}: {contents}, and the scenario {SCENARIO!r}"])
     return 0
+
+
+def _protect_claims(output: Path) -> None:
+    """An import can be repeated, but not the work of typing in claims."""
+    if output.is_file() and re.search(rb"(?m)^claims *:", output.read_bytes().replace(b"\0", b"")):  # also in UTF-16
+        raise InputError(f"{output} has claims, which an import would erase; choose another name, or remove the file")
 
 
 def _named_states(listed: str, names: Mapping[sp.Symbol, str]) -> list[sp.Symbol]:

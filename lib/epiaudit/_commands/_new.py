@@ -27,7 +27,7 @@ def run(name: str) -> int:
         reference = f"../../{PAPERS}/{name}.yml"
         _check_free(name, chapter.parent)
         edits = {root / CONTENTS: _with_chapter(root / CONTENTS, name)}
-    source = _template("chapter.txt").replace("{name}", name).replace("{paper_file}", reference)
+    source = _template("chapter.txt").replace("@NAME@", name).replace("@PAPER_FILE@", reference)
     with creating({paper: _template("paper.yml").encode(), chapter: source.encode()}):
         write_files(edits)
     show([f"Wrote {paper}", f"Wrote {chapter}", *(f"Added the chapter to {path}" for path in edits)])
