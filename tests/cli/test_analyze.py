@@ -80,16 +80,14 @@ def test_a_fault_in_one_part_keeps_the_rest(cli, seir, monkeypatch):
     assert "Not derived" in cli("analyze", seir).out
 
 
-def test_a_part_that_never_ends_is_cut_short(cli, seir, monkeypatch):
-    def forever(_):
-        while True:
-            pass
-
-    monkeypatch.setattr(Model, "threshold_conditions", forever)
-    monkeypatch.setattr("epiaudit._commands._analysis.MODEL_SECONDS", 0)
-    found = cli("analyze", seir, "--json").json
-    assert "took more than" in found["unavailable"]["conditions"]
-    assert found["r0"]
+def test_a_large_model_gets_r0_and_is_told_what_is_skipped(cli, paper):
+    equations = {"S": "mu - beta*S*I1 - mu*S", "I1": "beta*S*I1 - (g + mu)*I1"}
+    equations |= {f"I{k}": f"g*I{k - 1} - (g + mu)*I{k}" for k in range(2, 41)}
+    found = cli("analyze", paper(equations, list(equations)[1:], {"beta": 6, "g": 1, "mu": 1}), "--json").json
+    table = found["scenarios"]["table"]
+    assert (found["r0"], table["r0"], table["complete"]) == ("beta/(g + mu)", 3, False)
+    assert [(point["kind"], point["stable"]) for point in table["equilibria"]] == [("disease_free", False)]
+    assert "above 40 states" in table["unavailable"]["endemic"]
 
 
 def test_values_that_divide_by_zero_spoil_only_their_scenario(cli, seir):

@@ -85,6 +85,13 @@ def test_a_crash_is_not_mistaken_for_a_verdict(cli, seir, monkeypatch):
     assert done.err.startswith("epiaudit: internal error: ZeroDivisionError")
 
 
+def test_help_needs_no_scientific_package():
+    done = subprocess.run([sys.executable, "-X", "importtime", *PROGRAM[1:], "--help"], capture_output=True, text=True)
+    assert "simulate" in done.stdout
+    assert "argparse" in done.stderr
+    assert [name for name in ("sympy", "numpy") if name in done.stderr] == []
+
+
 def test_slow_imports_wait_until_they_are_needed(seir):
     code = (
         "import sys; from epiaudit.cli import main; file = sys.argv[1]; main(['analyze', file]); main(['audit', file]);"

@@ -1,6 +1,5 @@
 """What `analyze` finds, as the data that `--json` prints. A part that fails is null, and `unavailable` says why."""
 
-import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -11,23 +10,20 @@ from epiaudit._model import Model
 from epiaudit._paper import Paper
 from epiaudit._scenario import Scenario
 from epiaudit.analysis import _numeric
-from epiaudit.analysis._bifurcation import Bifurcation
 from epiaudit.analysis._endemic import r0_symbol
 from epiaudit.analysis._infections import new_infections
 from epiaudit.audit._finding import json_number
 from epiaudit.audit._wording import plain
-from epiaudit.model._algebra import Values, evaluate, is_finite
+from epiaudit.model._algebra import Values
 from epiaudit.model._flows import complements
-from epiaudit.model._limits import within
+from epiaudit.model._limits import SECONDS, within
 from epiaudit.model._system import System
 
 T = TypeVar("T")
 Data = dict[str, Any]
 
-# Processor seconds. R0 has the library's own limits, and the optional formulas share what is left of MODEL_SECONDS.
-MODEL_SECONDS = 2.5
-LEAST_SECONDS = 0.3
-EQUILIBRIA_SECONDS = 3
+# A limit of size, not of time, so that every machine gives the same output.
+MAX_STATES_IN_FULL = 40
 
 
 class _Attempts:
@@ -36,9 +32,9 @@ class _Attempts:
     def __init__(self) -> None:
         self.reasons: dict[str, str] = {}
 
-    def __call__(self, key: str, work: Callable[[], T], seconds: float | None = None) -> T | None:
+    def __call__(self, key: str, work: Callable[[], T]) -> T | None:
         try:
-            return within(seconds, work) if seconds else work()
+            return within(4 * SECONDS, work)
         except (InputError, NoClosedForm) as error:
             self.reasons[key] = str(error)
         except Exception as error:  # Even a fault in one part should not cost the reader the others.
@@ -47,11 +43,8 @@ class _Attempts:
 
 
 def analysis(paper: Paper) -> Data:
-    models: dict[str, Data] = {}
-    scenarios: dict[str, Data] = {name: {} for name in paper.scenarios}  # in the order of the file
-    for name, model in paper.models.items():
-        models[name], own = _model(model, [s for s in paper.scenarios.values() if s._system is model._system])
-        scenarios |= own
+    models = {name: _model(model) for name, model in paper.models.items()}
+    scenarios = {name: _scenario(scenario) for name, scenario in paper.scenarios.items()}
     main = models.pop(paper.model._system.name)
     if not any(found["r0"] is not None or found["equilibria"] for found in scenarios.values()):
         _refuse_unusable(paper.model)
@@ -66,9 +59,9 @@ def _refuse_unusable(model: Model) -> None:
         return
 
 
-def _model(model: Model, scenarios: list[Scenario]) -> tuple[Data, dict[str, Data]]:
-    attempt, system, started = _Attempts(), model._system, time.process_time()
-    found = {
+def _model(model: Model) -> Data:
+    attempt, system = _Attempts(), model._system
+    return {
         "states": [state.name for state in model.states],
         "infected": [state.name for state in model.infected],
         "parameters": [parameter.name for parameter in model.parameters],
@@ -78,26 +71,28 @@ def _model(model: Model, scenarios: list[Scenario]) -> tuple[Data, dict[str, Dat
         "inferred": system.new_infections is None,
         "r0": attempt("r0", lambda: plain(model.r0())),
         "r0_symbol": r0_symbol(system).name,
+        "conditions": attempt("conditions", model.threshold_conditions),
+        "endemic": attempt("endemic", lambda: _endemic(model)),
+        "bifurcation": attempt("bifurcation", lambda: _bifurcation(model)),
+        "unavailable": attempt.reasons,
     }
-    # Only the first scenario counts against the formulas' time, or a file with many tables would get none.
-    numbers = {scenario.name: _scenario(scenario) for scenario in scenarios[:1]}
 
-    def share(parts_to_come: int) -> float:
-        left = started + MODEL_SECONDS - time.process_time() - parts_to_come * LEAST_SECONDS
-        return max(round(left, 1), LEAST_SECONDS)
 
-    found["conditions"] = attempt("conditions", model.threshold_conditions, share(2))
-    found["endemic"] = attempt("endemic", lambda: list(map(_formulas, model.endemic(with_r0=True))), share(1))
-    bifurcation = attempt("bifurcation", model.bifurcation, share(0))
-    found["bifurcation"] = bifurcation and {
-        "parameter": bifurcation.parameter.name,
-        "critical": plain(bifurcation.critical),
-        "direction": bifurcation.direction,
-    }
-    numbers |= {scenario.name: _scenario(scenario) for scenario in scenarios[1:]}
-    for scenario in scenarios:
-        numbers[scenario.name]["direction"] = bifurcation and _direction(bifurcation, scenario._inputs.parameters)
-    return found | {"unavailable": attempt.reasons}, numbers
+def _require_small(model: Model) -> None:
+    """In a large model, what lies beyond the disease-free point would keep the reader waiting for R0."""
+    if len(model.states) > MAX_STATES_IN_FULL:
+        raise NoClosedForm(f"this command skips it above {MAX_STATES_IN_FULL} states, but the Python API does not")
+
+
+def _endemic(model: Model) -> list[dict[str, str]]:
+    _require_small(model)
+    return list(map(_formulas, model.endemic(with_r0=True)))
+
+
+def _bifurcation(model: Model) -> Data:
+    _require_small(model)
+    found = model.bifurcation()
+    return {"parameter": found.parameter.name, "critical": plain(found.critical), "direction": found.direction}
 
 
 def _formulas(point: Values) -> dict[str, str]:
@@ -120,13 +115,15 @@ def _scenario(scenario: Scenario) -> Data:
         "complete": True,
     }
     for kind in ("disease_free", "endemic"):
-        points, is_complete = attempt(kind, partial(_equilibria, scenario, kind), EQUILIBRIA_SECONDS) or ([], False)
+        points, is_complete = attempt(kind, partial(_equilibria, scenario, kind)) or ([], False)
         found["equilibria"] += points
         found["complete"] &= is_complete
-    return found | {"unavailable": attempt.reasons}
+    return found | {"direction": attempt("direction", partial(_direction, scenario)), "unavailable": attempt.reasons}
 
 
 def _equilibria(scenario: Scenario, kind: str) -> tuple[list[Data], bool]:
+    if kind == "endemic":
+        _require_small(scenario.model)
     system, values = scenario._system, scenario._inputs.parameters
     search = _numeric.points_of(kind, system, values)
     described = [_numeric.describe(kind, system, values, point, scenario.order) for point in search.points]
@@ -137,9 +134,14 @@ def _equilibria(scenario: Scenario, kind: str) -> tuple[list[Data], bool]:
     return points, search.is_complete
 
 
-def _direction(bifurcation: Bifurcation, values: Values) -> str | None:
-    """None where values are missing, and where no positive value of the parameter brings R0 to 1."""
-    a, critical = (evaluate(formula, values) for formula in (bifurcation.a, bifurcation.critical))
-    if not (is_finite(a) and is_finite(critical) and critical.is_positive):
+def _direction(scenario: Scenario) -> str | None:
+    """None where a formula or a value is missing, and where no positive value of the parameter brings R0 to 1."""
+    try:
+        _require_small(scenario.model)
+        found = scenario.model.bifurcation()
+        a, critical = scenario.evaluate(found.a), scenario.evaluate(found.critical)
+    except (InputError, NoClosedForm):
         return None
-    return "forward" if a.is_negative else "backward" if a.is_positive else None
+    if a == 0 or not critical > 0:
+        return None
+    return "forward" if a < 0 else "backward"

@@ -30,7 +30,8 @@ def _choose(system: System, values: Values) -> tuple[Values, Values]:
     if all(map(is_isolated, disease_free_branches(system, {}))):
         return {}, {}
     heads = _head_counts(system, values)
-    start, sizes = dict.fromkeys(system.uninfected, sp.S.Zero), {}
+    start = dict.fromkeys(system.uninfected, sp.S.Zero)
+    sizes: dict[sp.Symbol, sp.Expr | None] = {}
     for state, count in heads.items():
         size = sp.Symbol("N" if len(heads) == 1 else f"N_{state}")
         if size not in system.parameters or count is None or values.get(size) != count:
