@@ -46,6 +46,7 @@ scenarios:
     extends: salatiga
     ours:
       parameters: {rho: 0.0004, r: 10, gamma: 0.01}
+      initial: {x: 1000, y: 1, v: 0}
 
 claims:
   - {id: free-point, at: section 3.1, says: The disease-free equilibrium, quantity: disease_free, formula: [r/gamma, 0, 0]}

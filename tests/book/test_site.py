@@ -131,7 +131,10 @@ def test_ledger_filters(page, address):
 
 @pytest.mark.parametrize("name", PAPERS)
 def test_calculator_agrees_with_python(page, address, name):
-    formula = epiaudit.load(ROOT / "data" / "papers" / f"{Path(name).name}.yml").model.r0()
+    try:
+        formula = epiaudit.load(ROOT / "data" / "papers" / f"{Path(name).name}.yml").model.r0()
+    except epiaudit.NoClosedForm:
+        pytest.skip("R0 has no formula to make a calculator of")
     symbols = {str(symbol): symbol for symbol in formula.free_symbols}
     open_unfolded(page, f"{address}{name}.html")
     calculator = page.locator(".epiaudit-calculator").first
