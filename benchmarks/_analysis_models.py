@@ -43,7 +43,8 @@ def groups(states: int) -> Case:
     count = states // (4 if is_latent else 2)
     contacts = np.random.default_rng(0).integers(1, 99, (count, count)) / 100
     values = {"Lambda": 10.0, "mu": 0.01, "gamma": 0.2} | ({"sigma": 0.5, "omega": 0.05} if is_latent else {})
-    equations, definitions = {}, {}
+    equations: dict[str, str] = {}
+    definitions: dict[str, str] = {}
     for i in range(count):
         values |= {f"b{i}_{j}": float(contacts[i, j]) for j in range(count)}
         definitions[f"f{i}"] = " + ".join(f"b{i}_{j}*I{j}/N{j}" for j in range(count))

@@ -167,10 +167,9 @@ class Series:
         names = [state.name for state in scenario.model.states]
         judged = [known_name(str(state), names) for state in states or names]
         floor = 1e-3 * max(map(abs, scenario.initial.values())) or 1e-300
-        for end in 10.0 ** np.arange(-2, 7, 2):
-            times = np.geomspace(end * (1e-12 if end < 1 else 0.0099), end, 1000)
-            true, series = scenario.simulate(end, t_eval=times), self.evaluate(times, order)
-            errors = np.max([abs(series[s] - true[s]) / np.maximum(abs(true[s]), floor) for s in judged], axis=0)
-            if (past := np.flatnonzero(~(errors <= tolerance))).size:
-                return float(times[past[0] - 1]) if past[0] else 0.0
-        return math.inf
+
+        def errors(times: Array) -> Array:
+            true, series = scenario.simulate(times[-1], t_eval=times), self.evaluate(times, order)
+            return np.max([abs(series[s] - true[s]) / np.maximum(abs(true[s]), floor) for s in judged], axis=0)
+
+        return _series.last_time_within(tolerance, errors)

@@ -44,6 +44,8 @@ class Bifurcation:
 def transmission_parameter(system: System) -> tuple[sp.Symbol, sp.Expr]:
     """A parameter that raises R0, through F alone if there is one, and its value at R0 = 1."""
     split, formula = next_generation(system), r0(system)
+    if isinstance(formula, sp.Max):
+        raise NoClosedForm("R0 is the largest of several numbers, and each has its own bifurcation")
     chart = next(admissible(system).charts())
     in_point = set().union(*(value.free_symbols for value in disease_free(system).values()))
     candidates = formula.free_symbols - in_point - set(chart)
@@ -81,8 +83,8 @@ def _centre_manifold(system: System) -> Bifurcation:
     weighted = sp.Matrix([list(left.values())]) * second
     a = tidy(weighted[:, :-1].dot(direction).xreplace(weights))
     b = weighted[-1].xreplace(weights)
-    at_threshold = [tidy(coefficient.xreplace({parameter: critical})) for coefficient in (a, b)]
-    return Bifurcation(parameter, critical, *at_threshold, _direction(system, critical, [a, at_threshold[0]]))
+    critical_a, critical_b = (tidy(coefficient.xreplace({parameter: critical})) for coefficient in (a, b))
+    return Bifurcation(parameter, critical, critical_a, critical_b, _direction(system, critical, [a, critical_a]))
 
 
 def _direction(system: System, critical: sp.Expr, forms: list[sp.Expr]) -> str | None:

@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import sympy as sp
 
@@ -88,16 +89,9 @@ def unstable_certificate(matrix: sp.MatrixBase, chart: Values) -> Certificate | 
 
 def certify(system: System, kind: str, region: Region, stable: bool, is_interior: bool) -> Certificate | None:
     """Try each way of writing the equilibrium in free positive symbols. `is_interior`: it has no zero state."""
+    prove = partial(stable_certificate, neutral=len(conserved(system))) if stable else unstable_certificate
     for point, chart, from_equations in _parametrisations(system, kind, region, is_interior):
-        matrix = system.jacobian_at(point)
-
-        def attempt(matrix: sp.MatrixBase = matrix, chart: Values = chart) -> Certificate | None:
-            return (
-                stable_certificate(matrix, chart, len(conserved(system)))
-                if stable
-                else unstable_certificate(matrix, chart)
-            )
-
+        attempt = partial(prove, system.jacobian_at(point), chart)
         with contextlib.suppress(NoClosedForm, ZeroDivisionError):
             if found := affordable(ATTEMPT_STEPS, attempt):
                 return Certificate(found.substitutions, found.factors, from_equations)
@@ -151,14 +145,11 @@ def _with_named_rates(system: System, chart: Values) -> Values:
             continue
         rate = fresh("k", taken | named | {sp.Symbol("k")})
         steps = [{x: rate * x / entry} for x in free]
-        step, shorter = min(
-            ((s, [tidy(e.xreplace(s)) if e.has(*s) else e for e in entries]) for s in steps),
-            key=lambda pair: sum(map(size, pair[1])),
-        )
+        options = [(step, [tidy(e.xreplace(step)) if e.has(*step) else e for e in entries]) for step in steps]
+        step, shorter = min(options, key=lambda option: sum(map(size, option[1])))
         if sum(map(size, shorter)) < sum(map(size, entries)):
-            chart = {name: tidy(value.xreplace(step)) for name, value in chart.items()} | {
-                x: v for x, v in step.items() if x in taken
-            }
+            chart = {name: tidy(value.xreplace(step)) for name, value in chart.items()}
+            chart |= {symbol: value for symbol, value in step.items() if symbol in taken}
             entries, named = shorter, named | {rate}
     return chart
 

@@ -8,7 +8,6 @@ from typing import Any
 import flint
 import numpy as np
 import sympy as sp
-from scipy.sparse.csgraph import connected_components
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.model._algebra import DIGITS, Field, is_finite, tidy
@@ -21,9 +20,11 @@ MAX_EXACT = 16
 
 def blocks(matrix: sp.MatrixBase) -> list[list[int]]:
     """The irreducible diagonal blocks, whose eigenvalues together are the matrix's."""
-    pattern = np.array([[entry != 0 for entry in row] for row in matrix.tolist()])
-    labels = connected_components(pattern, connection="strong")[1]
-    return sorted([int(k) for k in np.flatnonzero(labels == label)] for label in set(labels))
+    reaches = np.array([[entry != 0 for entry in row] for row in matrix.tolist()]) | np.eye(matrix.rows, dtype=bool)
+    for k in range(matrix.rows):  # Warshall's transitive closure
+        reaches |= np.outer(reaches[:, k], reaches[k])
+    classes = {tuple(np.flatnonzero(row).tolist()) for row in reaches & reaches.T}
+    return sorted(map(list, classes))
 
 
 def _cleared(matrix: sp.MatrixBase, field: Field) -> Poly:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
+from sympy.codegen.cfunctions import expm1
 
 Array = NDArray[Any]
 
@@ -13,8 +14,17 @@ Array = NDArray[Any]
 def compile_list(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], module: str) -> Callable[..., list[Any]]:
     # Generated code sees only names of our making, never a name from a file.
     safe = {symbol: sp.Symbol(f"v{k}") for k, symbol in enumerate(symbols)}
-    body = [sp.sympify(expr, strict=True).xreplace(safe) for expr in exprs]
+    body = [_without_cancellation(sp.sympify(expr, strict=True).xreplace(safe)) for expr in exprs]
     return sp.lambdify(list(safe.values()), body, modules=module, docstring_limit=0)
+
+
+def _without_cancellation(expr: sp.Expr) -> sp.Expr:
+    """1 - exp(-k·I) loses its digits when I is small, and expm1 does not."""
+    precise: dict[sp.Expr, sp.Expr] = {}
+    for power in expr.atoms(sp.exp):
+        less_one = expm1(power.exp)
+        precise |= {power - 1: less_one, 1 - power: -less_one}
+    return expr.xreplace(precise)
 
 
 def compile_array(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Callable[[Array], Array]:

@@ -18,7 +18,7 @@ def new_infections(system: System) -> Values:
     """The file's split, or else the usual one: contacts and infected births, but not progression or shedding."""
     if system.new_infections is not None:
         return system.new_infections
-    gains = _gains(system)
+    gains = [(target, gain) for target, gain in _gains(system) if not _lessens_removal(system, target, gain)]
     balance = {state: monomials(rate) for state, rate in system.rates.items()}
     contacts = [(target, gain) for target, gain in gains if _is_contact(system, target, gain, balance)]
     susceptible = [s for s in system.uninfected if any(sp.numer(gain).has(s) for _, gain in contacts)]
@@ -54,6 +54,27 @@ def _collect(system: System, gains: list[tuple[sp.Symbol, sp.Expr]]) -> Values:
 Balance = dict[sp.Symbol, dict[sp.Expr, sp.Expr]]
 
 
+def _lessens_removal(system: System, target: sp.Symbol, gain: sp.Expr) -> bool:
+    """A gain that is written as part of a loss, as g0 is in -(g0 + (g1 - g0)·B/(B + I))·I."""
+    if gain.free_symbols & set(system.states) != {target}:
+        return False
+    losses = filter(is_loss, sp.Add.make_args(system.rates[target]))
+    return any(gain in terms(loss, system.states) for loss in losses)
+
+
+def _is_share_of_move(payer: sp.Symbol, source: sp.Symbol, gain: sp.Expr, balance: Balance) -> bool:
+    """Whether the gain is the p·r·I of a flow r·I from the source whose rest reaches the payer, as failed treatment is.
+
+    Births that replace deaths look the same, but they come from every state.
+    """
+    for flow, coefficient in balance[payer].items():
+        is_move = coefficient > 0 and flow.has(source) and balance[source].get(flow, 0) < 0
+        if is_move and sp.denom(gain / flow).is_number:
+            others = (state for state in balance if state != payer)
+            return not all(flow / source * state in balance[payer] for state in others)
+    return False
+
+
 def _is_lost_by(state: sp.Symbol, gain: sp.Expr, balance: Balance) -> bool:
     return any(balance[state].get(part, 0) < 0 for part, coefficient in monomials(gain).items() if coefficient > 0)
 
@@ -83,7 +104,9 @@ def _is_birth(
     is_upstream = _reaches(target, source, feeds)
     rates = gain.free_symbols - {source}
     is_outflow = any(c < 0 and m.has(source) and m.free_symbols & rates for m, c in balance[source].items())
-    if any(_is_lost_by(state, gain, balance) for state in susceptible):
+    if payers := [state for state in susceptible if _is_lost_by(state, gain, balance)]:
+        if any(_is_share_of_move(payer, source, gain, balance) for payer in payers):
+            return False
         return is_upstream or not is_outflow
     return is_upstream and not is_outflow and bool(rates)
 

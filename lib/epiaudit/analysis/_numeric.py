@@ -8,21 +8,18 @@ import sympy as sp
 
 from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis import _equilibria as symbolic
-from epiaudit.analysis._characteristic import blocks, eigenvalues, exact_matrix, is_stable, precise_roots, to_fraction
+from epiaudit.analysis._characteristic import eigenvalues, exact_matrix, is_stable, precise_roots, to_fraction
 from epiaudit.analysis._elimination import Branch
-from epiaudit.analysis._endemic import endemic_branches, endemic_equations
+from epiaudit.analysis._endemic import endemic_branches
 from epiaudit.analysis._infections import new_infections
 from epiaudit.analysis._reproduction import linearise, next_generation, r0
-from epiaudit.analysis._root_search import positive_roots
+from epiaudit.analysis._search import same_point, search_disease_free, search_endemic
 from epiaudit.model._algebra import Values, evaluate, is_finite, ordered, rational
 from epiaudit.model._derivatives import at_point
 from epiaudit.model._limits import affordable
 from epiaudit.model._system import System
 
 EXACT_STEPS = 600_000
-# Where the search starts: the share of the population that is infected, and the share of each other state that is left.
-PREVALENCES = (1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1.0, 10.0)
-DEPLETIONS = (0.9, 0.2)
 
 
 @dataclass(frozen=True)
@@ -98,10 +95,8 @@ def disease_free_points(system: System, values: Values) -> Points:
             return Points(main or _points(symbolic.isolated_disease_free_branches(fixed)))
         found = Points(_points(branches))
     except NoClosedForm:
-        without = dict.fromkeys(fixed.infected, sp.S.Zero)
-        starts = [dict.fromkeys(fixed.uninfected, 10.0**k) for k in range(-3, 10, 2)]
-        found = Points(main or _search(fixed, list(fixed.rates.values()), without, starts), is_complete=False)
-    others = [point for point in found.points if not any(_same(point, first) for first in main)]
+        found = Points(main or search_disease_free(fixed), is_complete=False)
+    others = [point for point in found.points if not any(same_point(point, first) for first in main)]
     others.sort(key=lambda point: (not _attracts(fixed, point), -sum(point.values())))
     return Points(main + others, found.is_complete)
 
@@ -110,10 +105,6 @@ def _imports_infection(fixed: System) -> bool:
     without = dict.fromkeys(fixed.infected, sp.S.Zero)
     inflows = [at_point(fixed.rates[state], without) for state in fixed.infected]
     return any(is_finite(inflow) and inflow != 0 for inflow in inflows)
-
-
-def _same(one: Values, other: Values) -> bool:
-    return all(abs(one[state] - other[state]) <= 1e-30 * abs(one[state]) for state in one)
 
 
 def _attracts(fixed: System, point: Values) -> bool:
@@ -136,48 +127,10 @@ def endemic_points(system: System, values: Values) -> Points:
         found = Points(affordable(EXACT_STEPS, lambda: _points(endemic_branches(fixed, totals))))
     except NoClosedForm:
         base = next(iter(disease_free_points(system, values).points), dict.fromkeys(fixed.states, sp.S.Zero))
-        found = Points(_search_endemic(fixed, base), is_complete=False)
+        found = Points(search_endemic(fixed, base), is_complete=False)
     points = [point for point in found.points if any(point[state] != 0 for state in system.infected)]
-    return Points(
-        sorted(points, key=lambda p: [float(sum(p[s] for s in system.infected)), *map(float, p.values())]),
-        found.is_complete,
-    )
-
-
-def _search_endemic(fixed: System, base: Values) -> list[Values]:
-    """Search with every infected state present, and with each strain on its own."""
-    strains = blocks(fixed.jacobian_at(dict.fromkeys(fixed.infected, sp.S.Zero), fixed.infected))
-    seeds = [fixed.infected, *([fixed.infected[k] for k in strain] for strain in strains)]
-    inhabited = {state for state, value in base.items() if value > 0}
-    scale = float(max(base.values())) or 1.0
-    found: list[Values] = []
-    for present in dict.fromkeys(_support(fixed, inhabited | set(seed)) for seed in seeds):
-        absent = {state: sp.S.Zero for state in fixed.states if state not in present}
-        starts = [
-            {state: left * float(base[state]) or share * scale for state in present}
-            for share in PREVALENCES
-            for left in (DEPLETIONS if inhabited else DEPLETIONS[:1])
-        ]
-        for point in _search(fixed, endemic_equations(fixed, base), absent, starts):
-            if not any(_same(point, other) for other in found):
-                found.append(point)
-    return found
-
-
-def _support(fixed: System, present: set[sp.Symbol]) -> tuple[sp.Symbol, ...]:
-    """The states that become positive once these are."""
-    while True:
-        absent = {state: sp.S.Zero for state in fixed.states if state not in present}
-        if not (fed := {state for state in absent if fixed.rates[state].xreplace(absent) != 0}):
-            return tuple(state for state in fixed.states if state in present)
-        present = present | fed
-
-
-def _search(
-    fixed: System, equations: list[sp.Expr], absent: Values, starts: list[dict[sp.Symbol, float]]
-) -> list[Values]:
-    roots = positive_roots([equation.xreplace(absent) for equation in equations], starts)
-    return [{state: {**absent, **root}[state] for state in fixed.states} for root in roots]
+    points.sort(key=lambda point: [float(sum(point[s] for s in system.infected)), *map(float, point.values())])
+    return Points(points, found.is_complete)
 
 
 def points_of(kind: str, system: System, values: Values) -> Points:
@@ -202,12 +155,8 @@ def equilibria(system: System, values: Values, order: float = 1.0) -> list[Equil
 
 def r0_value(system: System, values: Values) -> float:
     """From the formula where there is one, which may not need every parameter; otherwise from the matrices."""
-    with contextlib.suppress(NoClosedForm):
-        formula = r0(system)
-        require(formula.free_symbols, values)
-        value = evaluate(formula, values)
-        if is_finite(value) and value.is_nonnegative and _formula_applies(system, values):
-            return float(value)
+    if (value := _r0_by_formula(system, values)) is not None:
+        return value
     split = linearise(specialise(system, values), main_disease_free(system, values))
     F = exact_matrix(split.F)
     if min(F.entries()) < 0:
@@ -218,17 +167,29 @@ def r0_value(system: System, values: Values) -> float:
 
 def defined_r0(system: System, values: Values) -> float:
     """As `r0_value`, but refused where the formula gives a number that is no threshold."""
-    value = r0_value(system, values)
-    with contextlib.suppress(NoClosedForm):
-        V = next_generation(system).V.applyfunc(lambda entry: evaluate(entry, values))
-        if all(entry.is_number and entry.is_real for entry in V) and _formula_applies(system, values):
-            _times_spent(V)
+    if (value := _r0_by_formula(system, values)) is None:
+        return r0_value(system, values)
+    V = next_generation(system).V.applyfunc(lambda entry: evaluate(entry, values))
+    if all(entry.is_number and entry.is_real for entry in V):
+        _times_spent(V)
     return value
 
 
-def _formula_applies(system: System, values: Values) -> bool:
-    """False if the disease-free point of the formulas is negative here, so that another one takes its place."""
-    return not any(evaluate(value, values).is_negative for value in symbolic.disease_free(system).values())
+def _r0_by_formula(system: System, values: Values) -> float | None:
+    """None if there is no formula, or if it refers to a disease-free point that these values rule out."""
+    try:
+        formula = r0(system)
+    except NoClosedForm:
+        return None
+    except InputError:
+        if missing(set(system.parameters), values) or not disease_free_points(system, values).points:
+            raise
+        return None  # A value of zero has made a disease-free point possible.
+    require(formula.free_symbols, values)
+    if any(evaluate(state, values).is_negative for state in symbolic.disease_free(system).values()):
+        return None
+    value = evaluate(formula, values)
+    return float(value) if is_finite(value) and value.is_nonnegative else None
 
 
 def _times_spent(V: sp.MatrixBase) -> flint.fmpq_mat:

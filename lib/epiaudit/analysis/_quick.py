@@ -21,7 +21,8 @@ def closed_locator(system: System, kind: str) -> Locator:
     functions = [compile_array(list(point.values()), system.parameters) for point in points]
 
     def locate(x: Array) -> list[Array]:
-        return [y for function in functions if not ((y := function(x)) < 0).any() and not np.isnan(y).all()]
+        states = (function(x) for function in functions)
+        return [y for y in states if not (y < 0).any() and not np.isnan(y).all()]
 
     return locate
 
@@ -38,9 +39,9 @@ def locator(system: System, kind: str, near: Values) -> Locator:
 
     def follow(x: Array, start: Array) -> Array | None:
         def residual(logs: Array) -> Array:
-            return np.nan_to_num(
-                rates(np.concatenate([x, start * np.exp(logs)])) / np.where(start > 0, start * np.exp(logs), 1), nan=1e9
-            )
+            y = start * np.exp(logs)
+            per_head = rates(np.concatenate([x, y])) / np.where(start > 0, y, 1)
+            return np.nan_to_num(per_head, nan=1e9)
 
         logs, _, info, *_ = leastsq(residual, np.zeros(len(start)), full_output=True, xtol=1e-13, ftol=1e-13)
         return start * np.exp(logs) if np.abs(info["fvec"]).max() < 1e-10 else None

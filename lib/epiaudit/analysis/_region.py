@@ -66,9 +66,7 @@ class Region:
 
     def prove_positive(self, expr: sp.Expr) -> tuple[Values, sp.Expr] | None:
         """A chart in which the expression is evidently positive, and the form that it takes there."""
-        if sign(expr) == 1:
-            return {}, expr
-        if expr in self.conditions:
+        if expr in self.conditions or sign(expr) == 1:
             return {}, expr
         for chart in self.charts():
             if chart and all(sign(part.xreplace(chart)) == 1 for part in _conjuncts(expr)):
@@ -119,10 +117,13 @@ def boundaries(condition: sp.Expr) -> Iterator[tuple[sp.Symbol, sp.Expr, bool]]:
     inside_functions = set().union(*(v.free_symbols for v in field.variables if not v.is_Symbol))
     symbols = [v for v in field.variables if v.is_Symbol and v not in inside_functions]
     found = [(symbol, *root) for symbol in symbols if (root := positive_root(field, poly, symbol))]
-    for symbol, edge, rises in sorted(
-        found, key=lambda option: (len(option[1].top) + len(option[1].bottom), not option[2])
-    ):
+    for symbol, edge, rises in sorted(found, key=_simplest_first):
         yield symbol, tidy(field.factored(edge)), rises
+
+
+def _simplest_first(boundary: tuple[sp.Symbol, Ratio, bool]) -> tuple[int, bool]:
+    _, edge, rises = boundary
+    return len(edge.top) + len(edge.bottom), not rises
 
 
 def positive_root(field: Field, poly: Poly, symbol: sp.Symbol) -> tuple[Ratio, bool] | None:

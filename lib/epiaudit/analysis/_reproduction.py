@@ -1,5 +1,6 @@
 """The next-generation matrix and R0, after van den Driessche and Watmough."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +11,7 @@ from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis._characteristic import blocks, polynomial
 from epiaudit.analysis._equilibria import admissible, disease_free
 from epiaudit.analysis._infections import new_infections, other_splits
-from epiaudit.model._algebra import Field, Values, is_zero, size, tidy
+from epiaudit.model._algebra import Field, Values, evaluate, is_zero, size, tidy
 from epiaudit.model._derivatives import at_point, jacobian
 from epiaudit.model._limits import SECONDS, remembered, within
 from epiaudit.model._system import System
@@ -130,7 +131,8 @@ def _radius(K: sp.MatrixBase, F: sp.MatrixBase) -> sp.Expr:
     if max(present) > 2 * period:
         raise NoClosedForm(f"R0 is the largest root of a polynomial of degree {max(present) // period}")
     first, second = (-present.get(k * period, sp.S.Zero) for k in (1, 2))
-    return (tidy(first) if second == 0 else (first + sp.sqrt(first**2 + 4 * second)) / 2) ** sp.Rational(1, period)
+    per_cycle = tidy(first) if second == 0 else (first + sp.sqrt(first**2 + 4 * second)) / 2
+    return per_cycle ** sp.Rational(1, period)
 
 
 def _has_rank_one(F: sp.MatrixBase) -> bool:
@@ -145,11 +147,11 @@ def _has_rank_one(F: sp.MatrixBase) -> bool:
 def split_conditions(system: System) -> dict[str, bool | None]:
     """The conditions on F and V. True is proved, False has a counterexample, and None is neither."""
     split, region = next_generation(system), admissible(system)
-    samples = [values for values, _ in zip(region.samples(100), range(3), strict=False)]
+    samples = list(itertools.islice(region.samples(100), 3))
 
     def non_negative(entries: list[sp.Expr]) -> bool | None:
         doubtful = [entry for entry in set(entries) if entry != 0 and not region.prove_positive(entry)]
-        if any(entry.xreplace(values).is_negative for entry in doubtful for values in samples):
+        if any(evaluate(entry, values).is_negative for entry in doubtful for values in samples):
             return False
         return None if doubtful else True
 

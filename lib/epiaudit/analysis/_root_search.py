@@ -1,4 +1,4 @@
-"""A numerical search for equilibria, for equations that elimination cannot solve."""
+"""Positive roots of equations, found numerically and polished with exact residuals."""
 
 import itertools
 import math
@@ -61,7 +61,11 @@ def positive_roots(equations: Sequence[sp.Expr], starts: Sequence[dict[sp.Symbol
 
 def _polish(equations: Sequence[sp.Expr], unknowns: tuple[sp.Symbol, ...], start: Array) -> Values | None:
     """Newton's method with exact residuals. A point that it does not sharpen was no simple root."""
-    slopes = compile_array(list(jacobian(list(equations), unknowns)), unknowns)(start).reshape(-1, len(start)) * start
+    near = dict(zip(unknowns, map(sp.Float, start), strict=True))
+    matrix = jacobian(equations, unknowns, near)
+    if not all(entry.is_real for entry in matrix):
+        return None
+    slopes = np.array(matrix, dtype=float) * start
     scale = np.abs(slopes).max(axis=1)
     if not np.isfinite(slopes).all() or not scale.all():
         return None

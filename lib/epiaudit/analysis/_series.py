@@ -13,11 +13,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from epiaudit._errors import InputError
+from epiaudit._errors import InputError, SolverError
 from epiaudit.analysis._compiled import Array
 from epiaudit.model._algebra import Values
 from epiaudit.model._system import System
 
+LONGEST = 1e6
 Term = dict[int, Any]  # k → the coefficient of φ_k, as a SymPy expression or a float
 
 
@@ -96,3 +97,21 @@ def partial_sums(system: System, initial: Values, count: int, order: float, time
                 coefficient = sum(term.get(k, 0.0) for term in terms)
                 row += coefficient * math.exp(-log_gamma(k)) * times ** (k * order)
     return sums
+
+
+def last_time_within(tolerance: float, errors: Callable[[Array], Array]) -> float:
+    """How long the errors stay within the tolerance, searched in windows of growing time."""
+    trusted, start, end = 0.0, 1e-14, 1e-2
+    while start < LONGEST:
+        times = np.geomspace(start, end, 1000)
+        try:
+            past = np.flatnonzero(~(errors(times) <= tolerance))
+        except SolverError:  # The solution may blow up later in the window than the series fails.
+            if end < 1.01 * start:
+                raise
+            end = math.sqrt(start * end)
+            continue
+        if past.size:
+            return float(times[past[0] - 1]) if past[0] else trusted
+        trusted, start, end = end, end, 100 * end
+    return math.inf

@@ -151,10 +151,8 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         return expr
     if is_root(expr):
         return tidy(expr.base) ** expr.exp
-    if (
-        len({power.base for power in expr.atoms(sp.Pow) if power.base.is_Add and power.exp.is_negative})
-        > MAX_DENOMINATORS
-    ):
+    denominators = {power.base for power in expr.atoms(sp.Pow) if power.base.is_Add and power.exp.is_negative}
+    if len(denominators) > MAX_DENOMINATORS:
         return expr
     longest = 1.3 * size(expr) + 4
     try:

@@ -43,7 +43,7 @@ def gcd(a: Poly, b: Poly) -> Poly:
 
 def factorise(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
     """A constant and (factor, power) pairs. A very large polynomial only loses its monomial factor."""
-    spend(100 + 20 * weight(poly))
+    spend(100 + weight(poly) * (10 + 3 * poly.context().nvars()))
     if len(poly) <= MAX_FACTOR_TERMS:
         return poly.factor()
     content = poly.term_content()

@@ -25,9 +25,8 @@ def read_quantity(
     name = fields["quantity"].choice(SHAPES, "quantity", lambda text: normalise(text).replace("R_0", "R0"))
     for key, users in _NEEDS.items():
         if (key in fields) != (name in users):
-            fields.get(key, node).fail(
-                f"the quantity {name!r} {'needs the' if name in users else 'takes no'} key {key!r}"
-            )
+            complaint = "needs the" if name in users else "takes no"
+            fields.get(key, node).fail(f"the quantity {name!r} {complaint} key {key!r}")
     if ("formula" in fields) == ("value" in fields):
         node.fail("give either a 'formula' or a 'value'")
     states = system.infected if name in OF_INFECTED or name.startswith("next_generation") else system.states
@@ -48,8 +47,10 @@ def read_quantity(
         body.fail("a 'value' needs a 'scenario' that holds the inputs")
     if name in FREE_STATES and name != "expression":
         body.fail(f"the quantity {name!r} is not a number; use 'formula'")
-    if body.tight_comma or (quantity.shape == "coefficients" and "" in entries):
-        body.fail(_COMMA if body.tight_comma else "list the coefficients")
+    if body.tight_comma:
+        body.fail(_COMMA)
+    if quantity.shape == "coefficients" and "" in entries:
+        body.fail("list the coefficients")
     return Value(quantity, _printed_numbers(entries, quantity)), as_text(body)
 
 
@@ -72,7 +73,7 @@ def _entries(body: Node, quantity: Quantity) -> dict[str, Node]:
         return {"": body}
     if quantity.shape == "spectrum":
         if not 0 < len(body.items()) <= len(names):
-            body.fail(f"expected from 1 to {len(names)} eigenvalues" + f"; {_COMMA}" * body.tight_comma)
+            body.fail(f"expected from 1 to {len(names)} eigenvalues{_comma_hint(body)}")
         return dict(zip(positions, body.items(), strict=False))
     if quantity.shape == "coefficients":
         return _keyed(body, positions)
@@ -88,11 +89,12 @@ def _keyed(node: Node, keys: list[str]) -> dict[str, Node]:
         reader = str if keys[0] == "1" else read_name
         return {key.choice(keys, "entry", reader): value for key, value in node.pairs(reader).values()}
     if node.kind != "list" or len(node.items()) != len(keys):
-        node.fail(
-            f"expected a list of {len(keys)}, for {', '.join(keys)}, or 'key: value' pairs"
-            + f"; {_COMMA}" * node.tight_comma
-        )
+        node.fail(f"expected a list of {len(keys)}, for {', '.join(keys)}, or 'key: value' pairs{_comma_hint(node)}")
     return dict(zip(keys, node.items(), strict=True))
+
+
+def _comma_hint(node: Node) -> str:
+    return f"; {_COMMA}" if node.tight_comma else ""
 
 
 def _printed_numbers(entries: Mapping[str, Node], quantity: Quantity) -> dict[str, Printed]:

@@ -18,7 +18,7 @@ TRAJECTORY_KEYS = ("states", "from", "until", "orders", "vary", "ours")
 MAX_RUNS = 12
 
 # Each theorem: the keys that it needs, those that it allows besides "if", and how it reads.
-_THEOREMS = {
+THEOREMS = {
     "stable": (("point",), (), "the {point} equilibrium is locally asymptotically stable"),
     "unstable": (("point",), (), "the {point} equilibrium is unstable"),
     "exists": (("point",), (), "the {point} equilibrium exists"),
@@ -51,8 +51,8 @@ COMPARISONS = {
 
 
 def read_theorem(node: Node, fields: Mapping[str, Node], system: System, vocabulary: Vocabulary) -> tuple[Theorem, str]:
-    kind = fields["theorem"].choice(_THEOREMS, "theorem")
-    required, optional, wording = _THEOREMS[kind]
+    kind = fields["theorem"].choice(THEOREMS, "theorem")
+    required, optional, wording = THEOREMS[kind]
     for key in THEOREM_KEYS:
         if key in required and key not in fields:
             node.fail(f"the theorem {kind!r} needs the key {key!r}")
@@ -88,13 +88,7 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
         node.fail(f"the behaviour {behaviour!r} {'takes no' if 'vary' in fields else 'needs the'} key 'vary'")
     if "until" not in fields and behaviour not in ("converges", "dies_out", "persists"):
         node.fail("give the end of the time span as 'until', or as 'ours: {until: ...}' if the paper has none")
-    vary = None
-    values: tuple[float, ...] = ()
-    if "vary" in fields:
-        if len(pairs := list(fields["vary"].pairs().values())) != 1 or len(pairs[0][1].items()) < 2:
-            fields["vary"].fail("vary one input over several values, as in {order: [0.8, 0.9, 1]}")
-        vary = pairs[0][0].choice(["order", *(p.name for p in system.parameters)], "input", read_name)
-        values = tuple(sorted(set(_runs(pairs[0][1], vary == "order"))))
+    vary, values = _varied(fields["vary"], system) if "vary" in fields else (None, ())
     start = float(fields["from"].read(parse_constant)) if "from" in fields else 0.0
     until = float(fields["until"].read(parse_constant)) if "until" in fields else None
     if start < 0 or (until is not None and until <= start):
@@ -102,13 +96,23 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
     names = [s.name for s in system.states]
     states = read_states(fields["states"], names) if "states" in fields else system.states
     orders = _runs(fields["orders"], True) if "orders" in fields else ()
-    subject = "each of " * (len(states) > 1) + ", ".join(map(str, states))
+    subject = f"each of {', '.join(map(str, states))}" if len(states) > 1 else states[0].name
     text = (BEHAVIOURS | COMPARISONS)[behaviour].format(states=subject, vary=vary)
     if until is not None and "until" not in ours:
         text += f" (t up to {until:g})" if "from" in ours else f" (t from {start:g} to {until:g})"
     if orders and "orders" not in ours:
         text += f" at order {', '.join(f'{order:g}' for order in orders)}"
     return Trajectory(behaviour, states, start, until, orders, vary, values, frozenset(ours)), text
+
+
+def _varied(node: Node, system: System) -> tuple[str, tuple[float, ...]]:
+    """The input that a comparison varies, and its values from the smallest."""
+    if len(pairs := node.pairs()) == 1:
+        ((key, listed),) = pairs.values()
+        name = key.choice(["order", *(p.name for p in system.parameters)], "input", read_name)
+        if len(values := set(_runs(listed, name == "order"))) > 1:
+            return name, tuple(sorted(values))
+    node.fail("vary one input over several values, as in {order: [0.8, 0.9, 1]}")
 
 
 def read_order(node: Node) -> sp.Rational:

@@ -21,6 +21,8 @@ MAX_BYTES = 500_000
 MAX_NESTING = 20
 MAX_EXPANDED = 1_000_000  # characters, with every alias written out
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+# Almost any bytes decode as Windows-1252. These show another script's code page, or UTF-8 with a damaged character.
+_NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{4}|[\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _YAML_HINT = (
     "check the indentation here and on the line above, write 'key: value' with a space, "
     "and put quotes around a value that holds ': ' or starts with a sign or a bracket"
@@ -134,13 +136,13 @@ def decode(data: bytes, file: str) -> str:
     elif b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
     else:
-        encodings = ["utf-8-sig", "cp1252"]
+        encodings = ["utf-8-sig"] if _NOT_WINDOWS_1252.search(data) else ["utf-8-sig", "cp1252"]
     for encoding in encodings:
         try:
             return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(f"{file}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+    raise InputError(f"{file}, line {line}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 _FRAMING = (yaml.StreamStartEvent, yaml.StreamEndEvent, yaml.DocumentStartEvent, yaml.DocumentEndEvent)
