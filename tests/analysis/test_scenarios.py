@@ -66,3 +66,17 @@ def test_the_formulas_of_a_papers_model_fit_together(name):
     assert all(abs(rate.xreplace(values | state)) < 1e-30 for rate in model.equations.values())
     assert model.r0().xreplace({found.parameter: found.critical}).xreplace(values) == 1
     assert model.elasticities().keys() == model.r0().free_symbols
+
+
+def test_the_plainest_paper_is_confirmed_throughout(edited):
+    claims = """\
+    order: 0.9
+claims:
+  - {id: r0-formula, at: eq. 7, quantity: R0, formula: beta*sigma/((sigma + mu)*(gamma + mu))}
+  - {id: r0-value, at: section 4, quantity: R0, scenario: table, value: 4.55}
+  - {id: free-point, quantity: disease_free, formula: {S: Lambda/mu, E: 0, I: 0, R: 0}}
+  - {id: endemic-s, quantity: endemic, scenario: table, value: {S: 220.0}}
+  - {id: spectrum, quantity: disease_free_eigenvalues, scenario: table, value: [0.18, -0.02, -0.02, -0.52]}
+"""
+    paper = edited("seir", "R: 0}\n", "R: 0}\n" + claims)
+    assert [finding.verdict for finding in paper.audit()] == ["confirmed"] * 5

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import random
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,7 +14,7 @@ from epiaudit.analysis._characteristic import blocks
 from epiaudit.analysis._equilibria import admissible, conserved, disease_free
 from epiaudit.analysis._region import boundaries
 from epiaudit.analysis._reproduction import next_generation, r0
-from epiaudit.model._algebra import Field, Values, evaluate, is_finite, is_root, ordered, sign, size, tidy
+from epiaudit.model._algebra import Field, Values, evaluate, is_finite, is_root, sign, size, tidy
 from epiaudit.model._derivatives import jacobian
 from epiaudit.model._limits import affordable, remembered
 from epiaudit.model._polynomials import Ratio
@@ -77,12 +78,11 @@ def _centre_manifold(system: System) -> Bifurcation:
     # Placeholders keep the long entries of the eigenvector out of the differentiation.
     placeholders = {state: sp.Dummy() for state, weight in right.items() if weight != 0}
     weights = {placeholder: right[state] for state, placeholder in placeholders.items()}
-    states, direction = tuple(placeholders), sp.Matrix(list(placeholders.values()))
-    slopes = (jacobian([system.rates[state] for state in left], states) * direction).T.tolist()[0]
+    states, along = tuple(placeholders), placeholders.values()
+    slopes = [_dot(row, along) for row in jacobian([system.rates[state] for state in left], states).tolist()]
     second = jacobian(slopes, (*states, parameter), point)
-    weighted = sp.Matrix([list(left.values())]) * second
-    a = tidy(weighted[:, :-1].dot(direction).xreplace(weights))
-    b = weighted[-1].xreplace(weights)
+    *by_states, by_parameter = (_dot(column, left.values()) for column in second.T.tolist())
+    a, b = tidy(_dot(by_states, along).xreplace(weights)), by_parameter.xreplace(weights)
     critical_a, critical_b = (tidy(coefficient.xreplace({parameter: critical})) for coefficient in (a, b))
     return Bifurcation(parameter, critical, critical_a, critical_b, _direction(system, critical, [a, critical_a]))
 
@@ -113,19 +113,27 @@ def _eigenvectors(system: System, parameter: sp.Symbol, critical: sp.Expr) -> tu
     whole = system.jacobian_at(point).tolist() + jacobian(conserved(system), system.states).tolist()
     right = _null_vector(whole, system.states.index(unit))
     left = _null_vector(block.T.tolist(), infected.index(unit))
-    for rows, vector in ((whole, right), (block.T.tolist(), left)):
-        residuals = (sp.Matrix(rows) * sp.Matrix(vector)).xreplace({parameter: critical})
-        if not _vanishes(residuals):
-            raise NoClosedForm("zero is not a simple eigenvalue at R0 = 1")
+    values = _irregular_values(system.parameters)
+    values[parameter] = evaluate(critical, values)
+    if not (_is_null(whole, right, values) and _is_null(block.T.tolist(), left, values)):
+        raise NoClosedForm("zero is not a simple eigenvalue at R0 = 1")
     return dict(zip(system.states, right, strict=True)), dict(zip(infected, left, strict=True))
 
 
-def _vanishes(entries: sp.MatrixBase) -> bool:
-    """At a point too irregular for a coincidence."""
+def _irregular_values(symbols: Iterable[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+    """Values at which no formula vanishes by coincidence."""
     draw = random.Random(0)
-    values = {symbol: sp.Rational(draw.randint(1, 10**9), 10**9) for symbol in ordered(entries.free_symbols)}
-    found = [evaluate(entry, values) for entry in entries]
-    return all(is_finite(value) and abs(value) < 1e-30 for value in found)
+    return {symbol: sp.Rational(draw.randint(1, 10**9), 10**9) for symbol in symbols}
+
+
+def _is_null(rows: list[list[sp.Expr]], vector: list[sp.Expr], values: Values) -> bool:
+    numbers = [evaluate(entry, values) for entry in vector]
+    residuals = (_dot([evaluate(entry, values) for entry in row], numbers) for row in rows)
+    return all(is_finite(residual) and abs(residual) < 1e-30 for residual in residuals)
+
+
+def _dot(one: Iterable[sp.Expr], other: Iterable[sp.Expr]) -> sp.Expr:
+    return sp.Add(*(x * y for x, y in zip(one, other, strict=True)))
 
 
 def _null_vector(rows: list[list[sp.Expr]], unit: int) -> list[sp.Expr]:

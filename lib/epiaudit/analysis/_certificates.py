@@ -174,8 +174,8 @@ def _is_stable_without_infection(system: System) -> bool:
     if not system.uninfected:
         return True
     block = system.jacobian_at(disease_free(system), system.uninfected)
-    charts, neutral = admissible(system).charts(), len(conserved(system))
     try:
+        charts, neutral = admissible(system).charts(), len(conserved(system))
         return affordable(ATTEMPT_STEPS, lambda: any(stable_certificate(block, chart, neutral) for chart in charts))
     except NoClosedForm:
         return False

@@ -11,6 +11,7 @@ from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis._characteristic import blocks, polynomial
 from epiaudit.analysis._equilibria import admissible, disease_free
 from epiaudit.analysis._infections import new_infections, other_splits
+from epiaudit.analysis._region import Region
 from epiaudit.model._algebra import Field, Values, evaluate, is_zero, size, tidy
 from epiaudit.model._derivatives import at_point, jacobian
 from epiaudit.model._limits import SECONDS, remembered, within
@@ -144,13 +145,20 @@ def _has_rank_one(F: sp.MatrixBase) -> bool:
     return all(field.ratio(minor).top.is_zero() for minor in minors)
 
 
+def _is_proved_positive(entry: sp.Expr, region: Region) -> bool:
+    try:
+        return bool(region.prove_positive(entry))
+    except NoClosedForm:
+        return False
+
+
 def split_conditions(system: System) -> dict[str, bool | None]:
     """The conditions on F and V. True is proved, False has a counterexample, and None is neither."""
     split, region = next_generation(system), admissible(system)
     samples = list(itertools.islice(region.samples(100), 3))
 
     def non_negative(entries: list[sp.Expr]) -> bool | None:
-        doubtful = [entry for entry in set(entries) if entry != 0 and not region.prove_positive(entry)]
+        doubtful = [entry for entry in set(entries) if entry != 0 and not _is_proved_positive(entry, region)]
         if any(evaluate(entry, values).is_negative for entry in doubtful for values in samples):
             return False
         return None if doubtful else True
@@ -158,19 +166,25 @@ def split_conditions(system: System) -> dict[str, bool | None]:
     n, without = split.V.rows, dict.fromkeys(system.infected, sp.S.Zero)
     parts = [*split.new_infections.values(), *split.transitions.values()]
     # A matrix with no positive entry off its diagonal is a nonsingular M-matrix if its leading minors are positive.
-    minors = [
-        (-1) ** k * polynomial(split.V.extract(block[:k], block[:k]))[-1]
-        for block in blocks(split.V)
-        for k in range(1, len(block) + 1)
-    ]
+    try:
+        minors = _leading_minors(split.V)
+        dies_out = 0 not in minors and non_negative(minors)
+    except NoClosedForm:
+        dies_out = None
     return {
         "Without infection, none appears": all(is_zero(at_point(part, without)) for part in parts),
         "F has no negative entry": non_negative(list(split.F)),
         "V has no positive entry off its diagonal": non_negative(
             [-split.V[i, j] for i in range(n) for j in range(n) if i != j]
         ),
-        "Without new infections, the infected die out": 0 not in minors and non_negative(minors),
+        "Without new infections, the infected die out": dies_out,
     }
+
+
+def _leading_minors(matrix: sp.MatrixBase) -> list[sp.Expr]:
+    """Those of each irreducible block."""
+    corners = [block[:k] for block in blocks(matrix) for k in range(1, len(block) + 1)]
+    return [(-1) ** len(rows) * polynomial(matrix.extract(rows, rows))[-1] for rows in corners]
 
 
 @remembered

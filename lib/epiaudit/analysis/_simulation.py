@@ -13,7 +13,6 @@ from epiaudit.analysis._compiled import Array, compile_array
 from epiaudit.analysis._numeric import require
 from epiaudit.model._names import suggest
 from epiaudit.model._system import Inputs, System
-from epiaudit.solvers import solve_caputo
 
 RTOL = 1e-8
 
@@ -42,6 +41,8 @@ def start_of(system: System, inputs: Inputs) -> list[float]:
 
 def simulate(system: System, inputs: Inputs, times: Sequence[float] | Array, **options: Any) -> Run:
     """From time 0 to the last of `times`. The options are those of `solve_caputo`."""
+    from epiaudit.solvers import solve_caputo  # It loads SciPy, which is slow, and analysis alone does not need it.
+
     start = start_of(system, inputs)
     rates = list(system.at(inputs.parameters).rates.values())
     if any(rate.has(sp.nan, sp.zoo) for rate in rates):

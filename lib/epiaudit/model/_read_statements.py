@@ -107,12 +107,13 @@ def read_trajectory(node: Node, fields: Mapping[str, Node], system: System) -> t
 
 def _varied(node: Node, system: System) -> tuple[str, tuple[float, ...]]:
     """The input that a comparison varies, and its values from the smallest."""
-    if len(pairs := node.pairs()) == 1:
-        ((key, listed),) = pairs.values()
-        name = key.choice(["order", *(p.name for p in system.parameters)], "input", read_name)
-        if len(values := set(_runs(listed, name == "order"))) > 1:
-            return name, tuple(sorted(values))
-    node.fail("vary one input over several values, as in {order: [0.8, 0.9, 1]}")
+    if len(pairs := node.pairs()) != 1:
+        node.fail("vary one input, as in {order: [0.8, 0.9, 1]}")
+    ((key, listed),) = pairs.values()
+    name = key.choice(["order", *(p.name for p in system.parameters)], "input", read_name)
+    if len(values := set(_runs(listed, name == "order"))) < 2:
+        listed.fail("list at least two different values")
+    return name, tuple(sorted(values))
 
 
 def read_order(node: Node) -> sp.Rational:
