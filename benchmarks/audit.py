@@ -19,17 +19,18 @@ def main() -> None:
     started = time.process_time()
     import epiaudit
 
+    load = epiaudit.load  # Its modules are imported on first use, which belongs to no one paper.
     print(f"{platform.system()} {platform.machine()}, Python {platform.python_version()}\n")
-    print(f"| Work | Claims | CPU time |\n|---|---|---|\n| import | | {time.process_time() - started:.1f} s |")
+    print("| Paper | Claims | CPU time |\n|---|---|---|")
     for path in sorted(PAPERS.glob("*.yml")):
         before = time.process_time()
-        findings = epiaudit.load(path).audit()
+        findings = load(path).audit()
         print(f"| {path.stem} | {len(findings)} | {time.process_time() - before:.1f} s |")
     seconds = time.process_time() - started
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * bytes_per_unit / 1e6
     print("\n| Measure | Target | Measured | Result |\n|---|---|---|---|")
-    _report("CPU time in all", TARGET_SECONDS, seconds, "s")
+    _report("CPU time in all, with imports", TARGET_SECONDS, seconds, "s")
     _report("Peak memory", TARGET_MEGABYTES, megabytes, "MB")
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import leastsq
 
 from epiaudit.analysis._compiled import Array
 from epiaudit.audit._changes import FIT, Change
@@ -40,6 +39,8 @@ class Fitter:
 
         Relative errors lead towards a solution. Only a close one is refined against the printed digits.
         """
+        from scipy.optimize import leastsq  # SciPy is slow to load, and most commands never need it.
+
         base = np.array([self.probe.stated[k] or 0.01 for k in positions])
 
         def change(z: Array) -> Change:

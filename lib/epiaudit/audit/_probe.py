@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import linear_sum_assignment
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._compiled import Array, compile_array
@@ -77,6 +76,8 @@ def _entries(claim: Claim, value: Value) -> Function:
 
 def _eigenvalues(claim: Claim, value: Value, target: Array) -> Function:
     """The one that matches each target, as a function of the parameters followed by the states."""
+    from scipy.optimize import linear_sum_assignment  # SciPy is slow to load, and most commands never need it.
+
     system = claim.system
     matrix = matrix_of(value.quantity, system, {state: state for state in system.states})
     entries = compile_array(list(matrix), (*system.parameters, *system.states))

@@ -5,7 +5,6 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 import sympy as sp
-from scipy.optimize import linear_sum_assignment
 
 from epiaudit.analysis import _characteristic as characteristic
 from epiaudit.analysis._endemic import endemic
@@ -121,6 +120,8 @@ def paired(
     printed: Mapping[str, complex], roots: Mapping[str, complex], agrees: Callable[[str, complex], bool] | None = None
 ) -> dict[str, complex]:
     """Give each printed eigenvalue its own computed one, keeping the good matches rather than spreading the error."""
+    from scipy.optimize import linear_sum_assignment  # SciPy is slow to load, and most commands never need it.
+
     keys, computed = list(printed), list(roots.values())
     costs = np.sqrt(np.abs(np.subtract.outer(list(printed.values()), computed)))
     if agrees:  # A truncated number may lie nearer to a neighbour than to its own root.
