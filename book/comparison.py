@@ -67,9 +67,11 @@ report.equations(
 )
 
 # %% [markdown]
-# Each formula reads the same way: a rate of transmission, times the susceptible share without disease, times the chance
-# of becoming infectious, times the time spent so. Vaccination acts on the second factor. Treatment and quarantine act
-# on the last two. The fractional order appears in none: it changes how fast a solution travels, and not where it ends.
+# In the four models of a population, each infectious state contributes a product: a rate of transmission, the
+# susceptible without disease, the chance of reaching that state, and the time spent there. Vaccination acts on the
+# second factor, and treatment and quarantine on the last two. Larasati's formula is the virus made by a cell, times the
+# cells infected by a particle. The fractional order appears in none: in these models it changes how fast a solution
+# travels, and not where it ends.
 #
 # The letters, however, do not carry over. The same $\beta$ is a death rate in one paper and a rate of transmission in
 # four.
@@ -77,8 +79,8 @@ report.equations(
 # ## A checklist for authors
 #
 # The main conclusions mostly survive: in each paper the threshold is $R_0 = 1$, and each equilibrium is stable on its
-# side of it. What goes wrong is the working in between, and in ways that a few minutes would catch. Under each item are
-# claims that it would have caught.
+# side of it. What goes wrong is the working in between, and routine checks would catch it. Under each item are claims
+# that it would have caught.
 
 
 # %% tags=["hide-input"]
@@ -154,7 +156,7 @@ examples(
 # the control, or without it.
 
 # %% tags=["remove-input"]
-examples(andani=["r0-formula", "coverage"])
+examples(andani=["r0-formula"])
 
 # %% [markdown]
 # ### 6. Do not mistake slow for endemic
@@ -179,8 +181,8 @@ examples(suriani=["m-rises"])
 #
 # Shares should [sum to one](papers/suriani-mseicr.py#three-remarks-on-the-inputs). The start should lie
 # [in the invariant set](papers/gumelar-sveiqr.py#existence-and-the-invariant-set). A constant called the population
-# should [be the population](papers/pontianak-sirc.py#the-disease-free-equilibrium). An axis should
-# [show the threshold](papers/larasati-hbv.py#the-salatiga-figures).
+# should [be the population](papers/pontianak-sirc.py#the-disease-free-equilibrium). Say
+# [where the threshold lies](papers/larasati-hbv.py#the-salatiga-figures).
 #
 # Items 1 to 6 are mechanical. Write your manuscript's formulas into [one paper file](guide/tutorial.md), and `epiaudit
 # audit --strict` checks them before a referee does.

@@ -20,12 +20,15 @@
     for (const formula of document.querySelectorAll("article span.math")) {
       const after = formula.nextSibling;
       const mark = after?.nodeType === Node.TEXT_NODE && after.data.match(/^[.,;:?)]+/)?.[0];
+      const before = formula.previousSibling;
+      const bracket = before?.nodeType === Node.TEXT_NODE && before.data.endsWith("(") ? "(" : "";
       if (!mark) continue;
       const pair = document.createElement("span");
       pair.className = "unbroken";
       after.data = after.data.slice(mark.length);
+      if (bracket) before.data = before.data.slice(0, -1);
       formula.replaceWith(pair);
-      pair.append(formula, mark);
+      pair.append(bracket, formula, mark);
     }
     reveal(location.hash);
   });

@@ -95,7 +95,8 @@ report.evidence(paper, "hurwitz-?")
 # ## The model with vaccination and migration
 #
 # A share $t$ of newborns is vaccinated and goes straight to $R$. **Here $t$ is a parameter and not time**, so we write
-# a dot for the time derivative.
+# a dot for the time derivative. Our copy does not define the new parameters, and we read their meanings from the
+# equations.
 
 # %%
 f = model.equations
@@ -153,7 +154,8 @@ report.equations({"R_0": r0})
 
 # %% [markdown]
 # The factor $\alpha + \gamma + \mu + p_2$ is the rate of leaving $I$. The printed formula has $\delta$ there in place
-# of $\alpha$. It is a slip of one letter, but progression is much faster than death from the disease, so it matters.
+# of $\alpha$. It is a slip of one letter, but on our values progression is much faster than death from the disease, so
+# it matters.
 
 # %% tags=["remove-input"]
 report.evidence(paper, "r0-formula", unfold=True)
@@ -348,8 +350,8 @@ report.bifurcation_diagram(
 )
 
 # %% [markdown]
-# The [elasticity](../primer/stability.py#elasticities) of coverage grows without limit as $t$ nears 1: the last few
-# unvaccinated matter most.
+# The [elasticity](../primer/stability.py#elasticities) of coverage grows in size as $t$ nears 1, but only because $R_0$
+# nears zero. Each point of coverage lowers $R_0$ equally.
 
 # %% tags=["hide-input"]
 report.equations(

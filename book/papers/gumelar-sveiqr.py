@@ -11,8 +11,8 @@
 #
 # Wildan Rachman Gumelar, Endang Rusyaman and Nursanti Anggriani ([reference](../bibliography.md#the-five-papers)) model
 # measles with vaccination and quarantine, using a [Caputo derivative](../methods/fractional.py#the-caputo-derivative)
-# of order $q$. They solve it by the first three terms of a Laplace-Adomian series. We rebuild that series term by term,
-# and then ask how far it can be trusted.
+# of order $q$. They solve it by a Laplace-Adomian series, and print its first three terms. We rebuild that series term
+# by term, and then ask how far it can be trusted.
 #
 # ## Verdicts
 
@@ -39,7 +39,7 @@ report.verdicts(paper)
 # ## The model
 #
 # The susceptible $S$ are vaccinated into $V$ or infected into $E$. The exposed become infectious $I$ unless treated
-# first, and the infectious may be quarantined in $Q$. All routes end in $R$.
+# first, and the infectious may be quarantined in $Q$. Every route of infection ends in $R$.
 
 # %%
 f = model.equations

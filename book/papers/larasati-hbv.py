@@ -29,7 +29,7 @@ report.verdicts(paper)
 
 # %% [markdown]
 # **In short.** The formula for $R_0$ and the two stability theorems stand. The endemic point and its coefficients need
-# correcting, and the threshold lies at a far smaller cure rate than the figures suggest.
+# correcting, and the threshold lies at a far smaller cure rate than the text suggests.
 #
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
@@ -242,7 +242,8 @@ assert all(
 report.equations({"R_{0T}": r0.subs(scaling)})
 
 # %% [markdown]
-# The paper writes the product $(1 - \eta)(1 - \epsilon)$ as $1 - \theta$.
+# The paper writes the product $(1 - \eta)(1 - \epsilon)$ as $1 - \theta$. Its endemic point with therapy has the right
+# sign and the factor $\mu$. It is the true point for $\gamma = a$, except that $x$ lacks a division by $a$.
 
 # %% tags=["remove-input"]
 report.evidence(paper, "therapy-*", "combined-efficacy")
@@ -280,8 +281,8 @@ report.curves(
 )
 
 # %% [markdown]
-# The text observes that $R_0 < 1$ when $\rho$ is near 1. That is so, but on this scale the threshold is invisible.
-# Solving $R_0 = 1$ shows where it lies.
+# The text observes that $R_0 < 1$ when $\rho$ is near 1. That is so, but much less is enough. On our axis from 0 to 1
+# the crossing is hard to see. Solving $R_0 = 1$ shows where it lies.
 
 # %%
 (critical,) = sp.solve(r0 - 1, rho)
@@ -500,7 +501,7 @@ report.say(
     '<div lang="id">\n\n'
     f"Dari {len(findings)} pernyataan yang diperiksa, "
     f"{findings.counts()['confirmed']} terkonfirmasi, "
-    "termasuk rumus $R_0$ dan $R_{0T}$. Titik kesetimbangan endemik yang tercetak bernilai negatif untuk "
+    "termasuk rumus $R_0$ dan $R_{0T}$. Titik endemik tanpa terapi yang tercetak bernilai negatif untuk "
     "$R_0 > 1$, dan koefisien $A_1$, $A_2$, $A_3$ perlu dikoreksi; meskipun demikian, titik endemik yang benar "
     "terbukti stabil lokal. Dengan data Salatiga, $R_0$ sudah kurang dari 1 ketika laju pengobatan "
     rf"$\rho > {salatiga.evaluate(critical):.6f}$, jauh di bawah satu."

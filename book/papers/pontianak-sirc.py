@@ -30,7 +30,7 @@ report.verdicts(paper)
 
 # %% [markdown]
 # **In short.** The formula for $R_0$ and both theorems stand, although many steps on the way do not. The numerical
-# results cannot be checked, because four parameters have no values.
+# results cannot be checked, because our copy gives no values for four parameters.
 #
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
 # result beside ours.
@@ -106,8 +106,8 @@ assert sp.factor(r0.subs(written_out) - model.r0()) == 0
 report.equations({"R_0": r0})
 
 # %% [markdown]
-# One term counts the infections caused while in $I$, and the other those caused later, with cirrhosis. The paper takes
-# a different road through $V^{-1}$; compare each step, and then where it arrives.
+# One term counts the infections caused while in $I$, and the other those caused later, with cirrhosis. The printed
+# $V^{-1}$ has negative entries, but the slip does not reach $R_0$.
 
 # %% tags=["remove-input"]
 report.evidence(
@@ -150,7 +150,7 @@ report.evidence(paper, "endemic-i", "endemic-c", "endemic-r", "endemic-exists")
 
 # %% [markdown]
 # $C_2$ and $R_2$ differ even at $\zeta = 0$. Their denominator should hold $k_1 k_2$ multiplied out, and one term of it
-# has gone astray.
+# has gone astray. $R_2$ needs more than that: it has $\alpha C$ where $R^*$ has $\alpha I + \tau C$.
 
 # %%
 printed_bracket = alpha * (delta + mu) + (delta + mu + tau) * (
@@ -298,6 +298,27 @@ report.table(
 # **The last column is a fit, not a reproduction.** One free parameter can be made to give almost any one number, so it
 # verifies nothing.
 #
+# Authors tend to choose round values, and a round set that gave all ten digits would be a strong hint. We try every set
+# in which each of the four is zero or has one significant digit.
+
+# %%
+rounds = [0, *(d * 10.0**-k for d in range(1, 10) for k in range(1, 7))]
+grid = np.ix_(rounds, rounds, rounds, rounds)
+
+misses = []
+for case, target in zip((table_2, table_3), printed, strict=True):
+    formula = model.r0().subs(case.parameters)
+    tried = sp.lambdify([sigma, tau, delta, zeta], formula)(*grid)
+    misses.append(np.abs(tried - float(target)).min())
+assert min(misses) > 1e-9
+
+# %% tags=["remove-input"]
+report.say(
+    f"None of the {tried.size:,} sets from 0.000001 to 0.9 gives either number. The nearest sets miss by "
+    f"{report.math(misses[0], 1)} and {report.math(misses[1], 1)}, which so many tries would give by chance."
+)
+
+# %% [markdown]
 # With *both* numbers we can say more. If the authors held the four fixed from one table to the next, then $\sigma$ and
 # $u$ solve two linear equations.
 
@@ -358,8 +379,9 @@ report.calculator(
 # ## Simulations
 #
 # Our copy has no figures, so we draw them from the captions and the text. The paper omits four rates, $N$ and every
-# initial value. Ours are round numbers, the same for both figures and not fitted to anything. Change them to
-# [rerun](../guide/building.md#rerunning-a-chapter) the rest of the chapter.
+# initial value. Ours are round numbers, the same for both figures and not fitted. Our $\sigma$ lies close to the fit
+# for Table 3, so a similar $R_0$ there is no evidence. Change them to [rerun](../guide/building.md#rerunning-a-chapter)
+# the rest of the chapter.
 
 # %% tags=["parameters"]
 infection_deaths = None  # sigma; None keeps the value in the table below
@@ -570,6 +592,6 @@ report.say(
     r"dikoreksi. Nilai $S_2$ dan $I_2$ yang tercetak berlaku untuk $\zeta = 0$. "
     f"Nilai $R_0$ = {findings['r0-table-2'].printed} dan {findings['r0-table-3'].printed} tidak dapat diperiksa, "
     r"karena $\sigma$, $\tau$, $\delta$ dan $\zeta$ tidak tercantum dalam salinan kami. Tidak ada satu pilihan nilai "
-    "tak negatif yang menghasilkan keduanya sekaligus."
+    "tak negatif yang menghasilkan keduanya sekaligus; penulis mungkin memakai nilai yang berbeda untuk kedua kasus."
     "\n\n</div>"
 )

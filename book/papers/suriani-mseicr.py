@@ -30,7 +30,7 @@ model, findings = paper.model, paper.audit()
 report.verdicts(paper)
 
 # %% [markdown]
-# **In short.** The formula for $R_0$ and the threshold theorems stand. The printed numbers come from other rates than
+# **In short.** The formula for $R_0$ and the threshold theorems stand. The printed numbers follow from other rates than
 # the table's, and the order $\alpha$ cannot make the disease endemic: it only slows its decline.
 #
 # New to the four verdicts? See [how to read one](../primer/verdicts.py). Below, open any claim to see the printed
@@ -204,14 +204,21 @@ report.evidence(paper, "free-stable", "free-unstable", "endemic-stable")
 # ### The fractional Routh-Hurwitz conditions
 #
 # The paper quotes three conditions under which a cubic meets
-# [Matignon's condition](../primer/stability.py#matignons-condition). The first needs $a_1 a_2 > a_3$ as well.
+# [Matignon's condition](../primer/stability.py#matignons-condition). With $D(P)$ the discriminant of
+# $P = \lambda^3 + a_1\lambda^2 + a_2\lambda + a_3$, they are:
+#
+# 1. $D(P) > 0$, $a_1 > 0$ and $a_3 > 0$, at any order;
+# 2. $D(P) < 0$, $a_1 \ge 0$, $a_2 \ge 0$ and $a_3 > 0$, for $\alpha < 2/3$;
+# 3. $D(P) < 0$, $a_1 > 0$ and $a_1 a_2 = a_3$, for $\alpha < 1$.
+#
+# The first needs $a_1 a_2 > a_3$ as well.
 
 # %% tags=["remove-input"]
 report.evidence(paper, "discriminant", "root-condition-1")
 
 # %% [markdown]
 # The other two involve the order, so we check them here. Both assume a negative discriminant: one real root $-r$ and a
-# complex pair $x \pm iy$.
+# complex pair $x \pm iy$. The real root is negative if $a_3 > 0$.
 
 # %%
 lam, a1, a2, a3, r, x, y = sp.symbols("lambda a1:4 r x y")
@@ -391,9 +398,9 @@ report.evidence(
 )
 
 # %% [markdown]
-# Two of these need a word. $S$ first dips, for a year or two of the 500. The text passes over that, and so do we: we
-# judge its rise from year 5, which is our choice. And the description of $C$ is a second witness for the rates that the
-# search found, which knew nothing of the figure.
+# The text describes the broad course of $S$ and $R$, so we judge their rise over spans of our choice. $S$ first drops
+# sharply and only then climbs, and $R$ drifts down a little after its climb. As for $C$, it rises at first, slightly,
+# if treatment is switched off, which agrees with what the search found.
 
 # %%
 rows = []
@@ -401,6 +408,14 @@ for label in ("Table 3.1", "Gives R0"):
     carriers = trials[label].with_values(order=0.5).simulate(500)["C"]
     rows.append([label, carriers[0], report.math(carriers.max(), 4)])
 report.table(["Inputs", "C at the start", "Its largest value"], rows)
+
+# %% [markdown]
+# With those rates $R_0$ is barely below 1, and infection lingers. For comparison with the paper's own figure, here is
+# the state after 500 years at $\alpha = 0.8$.
+
+# %%
+final = trials["Gives R0"].with_values(order=0.8).simulate(500).y[:, -1]
+report.table(model.states, [[report.math(value, 5) for value in final]])
 
 # %% [markdown]
 # ### How accurate is the paper's method?
@@ -490,12 +505,13 @@ report.evidence(
 )
 
 # %% [markdown]
-# What the authors saw is real, but it is slowness. For large $t$ the Caputo derivative of a solution that tends to
-# $y^*$ is about $(y^* - y(0))\,t^{-\alpha}/\Gamma(1 - \alpha)$. Setting this equal to $J\,(y - y^*)$ gives
+# Infection does linger at low orders, but that is slowness. For large $t$ the Caputo derivative of a solution that
+# tends to $y^*$ is about $(y^* - y(0))\,t^{-\alpha}/\Gamma(1 - \alpha)$. Setting this equal to $J\,(y - y^*)$ gives
 #
 # $$y(t) - y^* \approx J^{-1}\,(y^* - y(0))\,\frac{t^{-\alpha}}{\Gamma(1 - \alpha)}.$$
 #
-# The decay is a power of $t$ and not an exponential. We test this on Table 3.1, out to a million years.
+# The decay is a power of $t$ and not an exponential. We test this on Table 3.1, out to a million years. At
+# $\alpha = 0.5$ the tail begins long after the paper's 500 years.
 
 # %%
 point = model.disease_free()
@@ -523,7 +539,7 @@ report.curves(
     y_label="$I$ (share)",
     log="xy",
     caption="The algebraic tail. Each curve ends as a line of slope −α: infection lingers, but it does not persist.",
-    alt="On logarithmic axes the acute share falls along straight lines at every order, more gently at lower orders.",
+    alt="On logarithmic axes the acute share is flat at first, then bends into lines, gentler at lower orders.",
 )
 
 # %% [markdown]
@@ -668,7 +684,7 @@ report.say(
     f"{counts['confirmed']} terkonfirmasi. "
     "Rumus $R_0$ dan titik kesetimbangan bebas penyakit sudah tepat, dan kedua titik kesetimbangan terbukti stabil "
     f"lokal pada sisi ambangnya masing-masing. Tabel 3.1 menghasilkan $R_0 = {table.r0():.6f}$; nilai tercetak "
-    f"{findings['r0-value'].printed} diperoleh dengan $u_1 = {for_r0['u1']:g}$ dan $u_2 = {for_r0['u2']:g}$. "
+    f"{findings['r0-value'].printed} dapat diperoleh dengan $u_1 = {for_r0['u1']:g}$ dan $u_2 = {for_r0['u2']:g}$. "
     r"Nilai $R_0$ tidak bergantung pada orde $\alpha$: orde yang kecil hanya memperlambat hilangnya penyakit."
     "\n\n</div>"
 )

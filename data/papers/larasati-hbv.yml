@@ -126,13 +126,13 @@ claims:
     says: The endemic equilibrium with therapy
     model: therapy
     quantity: endemic
-    where: {R0T: R0}
-    formula: [r/R0T, r/a*((R0T - 1)/R0T), (1 - epsilon)*r*k/(mu*a)*((R0T - 1)/R0T)]
+    where: {R_0T: R0}
+    formula: [r/R_0T, r/a*((R_0T - 1)/R_0T), (1 - epsilon)*r*k/(mu*a)*((R_0T - 1)/R_0T)]
   - {id: therapy-endemic-exists, at: section 3.2, says: The endemic equilibrium with therapy exists above the threshold,
      model: therapy, theorem: exists, point: endemic, if: R0 > 1}
   - {id: therapy-sign-step, at: section 3.2, says: The printed number of the infected is positive above the threshold,
-     model: therapy, theorem: inequality, where: {R0T: R0}, if: R0T > 1, then: r/a*((R0T - 1)/R0T) > 0,
-     note: The copy opens this argument with R0T > 0. We take it to open with the positivity of y.}
+     model: therapy, theorem: inequality, where: {R_0T: R0}, if: R_0T > 1, then: r/a*((R_0T - 1)/R_0T) > 0,
+     note: The copy opens this argument with R_0T > 0. We take it to open with the positivity of y.}
   - {id: r0-cure, at: 'section 4, figure 4.1', says: A higher cure rate lowers R0, theorem: decreases, parameter: rho}
   - {id: r0-near-full-cure, at: 'section 4, figure 4.1', says: R0 is below 1 when the cure rate nears 1,
      theorem: inequality, scenario: salatiga-cured, then: R0 < 1, note: 'We take the value 1 itself, as figure 4.2 does.'}

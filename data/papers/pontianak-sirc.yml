@@ -181,7 +181,7 @@ claims:
     then: trace < 0
   - id: free-determinant
     at: proof of theorem 1
-    says: The determinant of the remaining block J1
+    says: The determinant of the remaining block J1, as we reconstruct it
     quantity: disease_free_determinant
     states: [I, R, C]
     formula: &determinant >-
@@ -346,7 +346,7 @@ claims:
     note: We close a bracket that the copy leaves open, and name the two parts of the ratio.
   - id: proof-hurwitz-ratio
     at: proof of theorem 2
-    says: The ratio that stands for the last Hurwitz condition exceeds 1 above the threshold
+    says: The ratio for the last Hurwitz condition, as we reconstruct it, exceeds 1 above the threshold
     theorem: inequality
     where:
       <<: *flows

@@ -280,9 +280,9 @@ claims:
   - {id: c-peaks, at: 'section 4, figure 3.1(a)', says: The carrier class C first rises and then falls,
      trajectory: rises_then_falls, states: [C], scenario: order-0.5, until: 500,
      note: Judged with table 3.1. The figure may have been drawn with the same inputs as the printed R0 and eigenvalues.}
-  - {id: r-rises, at: 'section 4, figure 3.1(a)', says: The recovered class R rises and then levels off,
-     trajectory: rises, states: [R], scenario: order-0.5, until: 500,
-     note: 'We read levelling off as not turning down again, since the text does mention a fall for E, I and C.'}
+  - {id: r-rises, at: 'section 4, figure 3.1(a)', says: The recovered class R rises before it levels off,
+     trajectory: rises, states: [R], scenario: order-0.5, ours: {until: 25},
+     note: 'The text gives no time for the rise, so we judge the first twentieth of the axis. Levelling off is the next claim.'}
   - {id: converges, at: 'section 4, figure 3.1(a)', says: The solution converges to a point,
      trajectory: converges, scenario: order-0.5}
   - {id: not-yet-near, at: 'section 4, figure 3.1(a)', says: At order 0.5 the solution is still far from equilibrium after 500 years,
