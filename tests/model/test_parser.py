@@ -32,7 +32,10 @@ def formula(draw, depth, binding=SUM):
     if kind < 0.65:
         level, apply, signs = draw.choice(OPERATORS)
         (left, a), (right, b) = formula(draw, depth - 1, level), formula(draw, depth - 1, level + 1)
-        text, value = draw.choice(["", " "]).join([left, draw.choice(signs), right]), apply(a, b)
+        sign, gap = draw.choice(signs), draw.choice(["", " "])
+        if left[-1].isdigit() and right[0].isdigit():  # 2–17 is a range, and 2·17 a decimal.
+            sign, gap = signs[0], " "
+        text, value = gap.join([left, sign, right]), apply(a, b)
     elif kind < 0.75:
         level, (text, value) = SIGNED, formula(draw, depth - 1, SIGNED)
         text, value = f"-{text}", -value

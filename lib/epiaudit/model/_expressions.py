@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import unicodedata
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
@@ -14,6 +15,7 @@ import sympy as sp
 from epiaudit._errors import InputError
 from epiaudit.model._names import GREEK, NAME, normalise, spell, suggest
 from epiaudit.model._numbers import NUMBER, exact, plain_digits, read_decimal
+from epiaudit.model._pasted import refuse_damaged_numbers, refuse_label, refuse_range
 from epiaudit.model._vocabulary import Vocabulary
 
 MAX_LENGTH = 10_000
@@ -43,19 +45,17 @@ _CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 def parse(text: str, vocabulary: Vocabulary) -> sp.Expr:
-    if len(text) > MAX_LENGTH:
-        raise InputError(f"the formula is longer than the limit of {MAX_LENGTH} characters")
-    parser = _Parser(_tokens(normalise(text), vocabulary), vocabulary)
-    expr = parser.sum()
-    if parser.next:
-        raise InputError(f"unexpected {parser.next!r} in the formula")
-    return checked(expr)
+    _screen(text)
+    return checked(sp.Add(*_terms(normalise(text), vocabulary)))
 
 
 def parse_constant(text: str) -> sp.Rational:
     """An input such as `0,32`, `5e-3`, `1/(70*365)` or `80%`."""
+    _screen(text)
     plain = re.sub(r"(?<=[0-9])\s*x\s*(?=10\s*\^)", "*", plain_digits(text))
-    value = parse(plain.removesuffix("%"), Vocabulary()) / (100 if plain.endswith("%") else 1)
+    terms = _terms(plain.removesuffix("%"), Vocabulary())
+    value = checked(sp.Add(*terms)) / (100 if plain.endswith("%") else 1)
+    refuse_range(terms)
     return value if value.is_Rational else sp.Rational(value.evalf(30))
 
 
@@ -75,7 +75,11 @@ def parse_inequalities(text: str, vocabulary: Vocabulary) -> list[sp.StrictGreat
     """`a < b`, or a chain such as `0 < c < 1`."""
     if re.search("[≤≥=]", text):
         raise InputError("write < or >: the boundary case of equality is not checked")
-    pieces = re.split("([<>])", normalise(text))
+    if re.search(r"[<>].*(\sor\s|[|∨])", text[:MAX_LENGTH]):
+        raise InputError("'or' is not supported: write one claim for each case")
+    if re.search(r"[<>][^<>]*(\sand\s|[&∧;]|,\s(?![^(<>]*\)))[^<>]*[<>]", text[:MAX_LENGTH]):
+        raise InputError("write several inequalities as a list, as in [R0 < 1, p < 1]")
+    pieces = re.split("([<>])", text.replace("＜", "<").replace("＞", ">"))
     if len(pieces) < 3:
         raise InputError(f"expected an inequality such as 'R0 < 1', but found {text[:60]!r}")
     sides = itertools.pairwise(parse(side, vocabulary) for side in pieces[::2])
@@ -110,6 +114,20 @@ def checked(expr: sp.Expr) -> sp.Expr:
     return expr
 
 
+def _screen(text: str) -> None:
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"the formula is longer than the limit of {MAX_LENGTH} characters")
+    refuse_damaged_numbers(text)
+
+
+def _terms(text: str, vocabulary: Vocabulary) -> list[sp.Expr]:
+    parser = _Parser(_tokens(text, vocabulary), vocabulary)
+    terms = parser.terms()
+    if parser.next:
+        raise InputError(f"unexpected {parser.next!r} in the formula")
+    return terms
+
+
 def _tokens(text: str, vocabulary: Vocabulary) -> list[str]:
     tokens: list[str] = []
     position = 0
@@ -117,10 +135,15 @@ def _tokens(text: str, vocabulary: Vocabulary) -> list[str]:
         match = _TOKEN.match(text, position)
         if match is None:
             character = text[position:].lstrip()[0]
-            raise InputError(f"the character {character!r} has no meaning in a formula{_HINTS.get(character, '')}")
+            # Its name tells a Cyrillic letter from the Latin one that it looks like.
+            name = "" if character.isascii() else f" ({unicodedata.name(character, 'unnamed').lower()})"
+            hint = _HINTS.get(character, "")
+            raise InputError(f"the character {character!r}{name} has no meaning in a formula{hint}")
         number, word, operator = match.groups()
         position = match.end()
         rest = text[position:].lstrip()
+        if operator in _CLOSING:
+            refuse_label(text[: position - 1], text[position - 1 :], tokens[-1] if tokens else "", vocabulary)
         if operator:
             tokens.append("^" if operator == "**" else operator)
         elif number:
@@ -185,10 +208,13 @@ class _Parser:
         return self.remaining[-1] if self.remaining else ""
 
     def sum(self) -> sp.Expr:
+        return sp.Add(*self.terms())
+
+    def terms(self) -> list[sp.Expr]:
         terms = [self.product()]
         while self.next in ("+", "-"):
             terms.append(self.product())
-        return sp.Add(*terms)
+        return terms
 
     def product(self) -> sp.Expr:
         # One Mul of all the factors, so that SymPy does not distribute the sign of -(1 - p)*x.

@@ -24,6 +24,8 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("÷⁄∕", "/")
     | dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad", "")
     | {"\u2062": " ", "∆": "Δ", "ɛ": "ε"}
+    # Greek letters that no reader can tell from Latin ones.
+    | dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
 )
 
 

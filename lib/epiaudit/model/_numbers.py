@@ -9,6 +9,7 @@ import sympy as sp
 
 from epiaudit._errors import InputError
 from epiaudit.model._names import normalise
+from epiaudit.model._pasted import refuse_damaged_numbers
 
 MAX_DIGITS = 60
 MAX_DECIMAL_EXPONENT = 100
@@ -97,7 +98,8 @@ def read_printed(text: str) -> list[Printed]:
         real, unit = _value_and_unit(match[1], match[2]) if match[2] else (0.0, imaginary_unit)
         signs = {"±": (1, -1), "-": (-1,)}.get(match[3], (1,))
         return [Printed(text, complex(real, side * imaginary), unit, imaginary_unit) for side in signs]
-    raise InputError(f"{text[:MAX_DIGITS]!r} is not a number; an expression belongs under 'formula'")
+    refuse_damaged_numbers(text[: 3 * MAX_DIGITS])
+    raise InputError(f"{text[:MAX_DIGITS]!r} is not a number: give one alone; an expression belongs under 'formula'")
 
 
 def _value_and_unit(sign: str, token: str) -> tuple[float, float]:

@@ -42,8 +42,14 @@ def read_model(name: str, node: Node, valued: Collection[str]) -> System:
         key.choice(equations, "state", read_name)
     disease_free = read(sections["disease_free"])
     for state, value in disease_free.items():
-        if value.free_symbols & set(rates) or (state in infected and value != 0):
-            sections["disease_free"][state.name][1].fail("give the disease-free point in parameters, with no infection")
+        given = sections["disease_free"][state.name][1]
+        if state in infected and value != 0:
+            given.fail(f"{state} is infected, so it is 0 at the disease-free point")
+        if value.free_symbols & set(rates):
+            given.fail(
+                f"give the disease-free point in parameters, but {given.text()[:80]} depends on the states: "
+                "for a constant total, use a new name such as N0, and give its value in each scenario"
+            )
     used = set().union(*(e.free_symbols for e in [*rates.values(), *disease_free.values(), *definitions.values()]))
     parameters = used - set(rates)
     for key, _ in listed.values():

@@ -1,7 +1,7 @@
 """Read a whole paper file."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 
 import sympy as sp
@@ -11,7 +11,7 @@ from epiaudit.model._algebra import Values
 from epiaudit.model._claims import Document
 from epiaudit.model._expressions import parse_constant
 from epiaudit.model._limits import within
-from epiaudit.model._names import read_name
+from epiaudit.model._names import NAME, normalise, read_name, spell
 from epiaudit.model._numbers import AMBIGUOUS
 from epiaudit.model._read_claims import read_claims
 from epiaudit.model._read_model import read_model
@@ -87,18 +87,41 @@ def _only(inputs: Inputs, system: System, replaced: Inputs) -> Inputs:
 
 
 def _read_inputs(fields: Mapping[str, Node], system: System) -> Inputs:
-    def values(key: str, symbols: tuple[sp.Symbol, ...], what: str) -> Values:
-        pairs = fields[key].pairs().values() if key in fields else ()
-        names = [symbol.name for symbol in symbols]
-        return {sp.Symbol(k.choice(names, what, read_name)): value.read(parse_constant) for k, value in pairs}
+    def table(key: str, names: list[str], what: str, reader: Callable[[str], str]) -> dict[sp.Symbol, Node]:
+        pairs = fields[key].pairs(reader).values() if key in fields else ()
+        return {sp.Symbol(name.choice(names, what, reader)): value for name, value in pairs}
 
-    tables = [fields[key].pairs().values() for key in ("parameters", "initial") if key in fields]
-    _refuse_thousands_point([value for table in tables for _, value in table])
+    states = [state.name for state in system.states]
+    parameters = table("parameters", [p.name for p in system.parameters], "parameter", read_name)
+    initial = table("initial", states, "state", lambda text: _initial_name(text, states))
+    _refuse_thousands_point([*parameters.values(), *initial.values()])
+    in_terms_of_others = "to set a parameter from others, move it to the model's 'definitions'"
     return Inputs(
-        values("parameters", system.parameters, "parameter"),
-        values("initial", system.states, "state"),
+        _numbers(parameters, system, in_terms_of_others),
+        _numbers(initial, system, "put in the value of each name"),
         read_order(fields["order"]) if "order" in fields else None,
     )
+
+
+def _initial_name(text: str, states: Collection[str]) -> str:
+    """`S`, also when written as `S(0)`, `S_0` or `S0`."""
+    name = read_name(re.sub(r"\(\s*(t\s*=\s*)?0\s*\)$", "", normalise(text)))
+    stem = re.sub("(_|(?<![0-9]))0$", "", name)
+    return stem if name not in states and stem in states else name
+
+
+def _numbers(table: Mapping[sp.Symbol, Node], system: System, advice: str) -> Values:
+    names = {symbol.name for symbol in [*system.states, *system.parameters, *system.definitions]}
+
+    def number(text: str) -> sp.Rational:
+        try:
+            return parse_constant(text)
+        except InputError as error:
+            if "found the name" in str(error) and names & set(map(spell, NAME.findall(normalise(text)))):
+                raise InputError(f"{error}; {advice}") from None
+            raise
+
+    return {symbol: node.read(number) for symbol, node in table.items()}
 
 
 def _refuse_thousands_point(numbers: list[Node]) -> None:

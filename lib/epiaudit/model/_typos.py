@@ -24,6 +24,10 @@ def refuse_typos(lines: Sequence[tuple[Node, sp.Expr]], vocabulary: Vocabulary) 
         for name in sorted(present & meant.keys()):
             if name == "t":
                 node.fail(f"the equations cannot depend on the time t; {DECLARE}")
+            if name[:-1] in vocabulary.states and name[-1] in "23":
+                node.fail(f"{name} may have lost its superscript: write {name[:-1]}^{name[-1]}, or {DECLARE}")
+            if name == "Upsilon" and "Y" in names:
+                node.fail(f"the Greek capital Upsilon looks like Y: write Y, or {DECLARE}")
             if other := meant[name] or _state_in_other_case(name, term, products, vocabulary):
                 node.fail(f"unknown name {name!r}; did you mean {other!r}? Otherwise {DECLARE}")
             if is_constant_loss and name.endswith(tuple(vocabulary.states)):

@@ -28,6 +28,8 @@ class Vocabulary:
         name = spell(token)
         if name in self.names:
             return (name,)
+        if name == "R_0" and "R0" in self.names and not self.is_open:
+            return ("R0",)
         if self.is_open and not _mixes_greek(token):
             self._refuse_hidden_product(name)
             return (name,)

@@ -5,6 +5,7 @@ and a duplicate key is an error.
 """
 
 import codecs
+import difflib
 import re
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, replace
@@ -23,6 +24,7 @@ MAX_EXPANDED = 1_000_000  # characters, with every alias written out
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 # Almost any bytes decode as Windows-1252. These show another script's code page, or UTF-8 with a damaged character.
 _NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{4}|[\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
+_EQUALS = re.compile(r"\s*([^\s:=#<>-][^:=#<>]{0,80}?)\s*=[^:]*")
 _YAML_HINT = (
     "check the indentation here and on the line above, write 'key: value' with a space, "
     "and put quotes around a value that holds ': ' or starts with a sign or a bracket"
@@ -43,6 +45,8 @@ class Node:
 
     def _expect(self, kind: str) -> None:
         if self.kind != kind:
+            if kind == "mapping" and self.kind == "text" and (match := _EQUALS.fullmatch(str(self.value))):
+                self.fail(_colon_hint(match[1]))
             wanted = {"text": "a single value", "list": "a list", "mapping": "'key: value' pairs"}
             found = "nothing" if self.value == "" else wanted[self.kind]
             self.fail(f"expected {wanted[kind]}, but found {found}")
@@ -77,7 +81,7 @@ class Node:
             self._expect("mapping")
         found: dict[str, tuple[Node, Node]] = {}
         for key, value in (pair for pair in self.value if isinstance(pair, tuple)):
-            if value.value == "" and re.fullmatch(r"\w+\s*[:=].*", key.text()):
+            if value.value == "" and re.fullmatch(r"[\w/'′()]+\s*[:=].*", key.text()):
                 key.fail(f"write {key.text()[:80]!r} as 'key: value', with a colon and a space")
             if (name := key.read(reader)) in found:
                 key.fail(f"duplicate key {name!r}, first given on line {found[name][0].line}; remove or rename one")
@@ -89,6 +93,9 @@ class Node:
         for name, (key, value) in pairs.items():
             if value.value == "" and " " in name:
                 key.fail(f"unknown key {name[:80]!r}; inside {{...}}, put quotes around text that holds a comma")
+            absent = [wanted for wanted in required if wanted not in pairs]
+            if name not in (*required, *optional) and (near := difflib.get_close_matches(name, absent, 1)):
+                key.fail(f"unknown key {name!r}; did you mean {near[0]!r}?")
             key.choice([*required, *optional], "key")
         for name in required:
             if name not in pairs:
@@ -115,6 +122,7 @@ def read_tree(path: Path) -> Node:
             second.fail("a paper file holds one document; remove the '---' line")
     except yaml.MarkedYAMLError as error:
         line = (error.problem_mark or error.context_mark).line + 1  # type: ignore[union-attr]
+        _refuse_equals_sign(text.split("\n")[:line], str(path))
         hint = "indent with spaces, not tabs" if "\\t" in str(error) else _YAML_HINT
         raise InputError(f"{path}, line {line}: not valid YAML ({error.problem}); {hint}") from None
     except yaml.reader.ReaderError as error:
@@ -125,6 +133,23 @@ def read_tree(path: Path) -> Node:
             raise
         raise InputError(f"{path}: a \\U escape in the file names no character") from None
     return tree
+
+
+def _refuse_equals_sign(lines: list[str], file: str) -> None:
+    """YAML stumbles over `dS/dt = …` only at the next key, which is the last of these lines."""
+    found = None
+    for number, line in reversed(list(enumerate(lines, 1))):
+        code = line.partition("#")[0]
+        if ":" in code and number < len(lines):
+            break
+        if match := _EQUALS.fullmatch(code):
+            found = f"{file}, line {number}: {_colon_hint(match[1])}"
+    if found:
+        raise InputError(found)
+
+
+def _colon_hint(key: str) -> str:
+    return f"write '{key}: …' with a colon and a space in place of '=', each on a line of its own"
 
 
 def decode(data: bytes, file: str) -> str:
