@@ -15,7 +15,7 @@ _DOT = "[·⋅∙•\u0387]"
 _MINUS = "[-−–—‐‑‒]"
 _NO_POWER = r"(?!\s*(?:\^|\*\*|[⁺⁻⁰¹²³⁴-⁹]))"
 _LOST_POWERS = (
-    re.compile(rf"{_START}10(?P<minus>{_MINUS})(?P<power>\d{{1,2}}){_WHOLE}"),
+    re.compile(rf"{_START}10[ (]?(?P<minus>{_MINUS})(?P<power>\d{{1,2}}){_WHOLE}"),
     re.compile(rf"\d\s*(?:[×x*.]|{_DOT})10(?P<minus>{_MINUS})(?P<power>\d{{1,2}}){_WHOLE}"),
     re.compile(rf"\d\s*(?:[×x]|{_DOT})\s*10\s*(?:(?P<minus>{_MINUS})|\+)\s*(?P<power>\d{{1,2}}){_WHOLE}"),
     re.compile(rf"\d\s*(?:[×x]|{_DOT})\s*10(?P<minus>)\s*(?P<power>[1-9]|[12]\d){_WHOLE}{_NO_POWER}"),
