@@ -1,5 +1,7 @@
 """An R0 with the same threshold as ours is not wrong."""
 
+import pytest
+
 SQUARE = "quantity: R0, formula: a*b/(r*g)"
 ROOT = "quantity: R0, formula: sqrt(a*b/(r*g))"
 NINE = "quantity: R0, scenario: table, value: 9.00"
@@ -70,3 +72,46 @@ def test_births_may_stand_in_either_of_the_first_two_terms_of_a_series(load):
     terms = [(0, "99 + 10*t^q/Gamma(q + 1)"), (0, "99"), (1, "-1.88*t^q/Gamma(q + 1)"), (1, "-1.58*t^q/Gamma(q + 1)")]
     claims = [f"quantity: series, scenario: table, term: {k}, formula: {{S: {term}}}" for k, term in terms]
     assert [finding.verdict for finding in load("sir", *claims).audit()] == ["confirmed"] * 3 + ["refuted"]
+
+
+def test_a_paper_that_prints_two_valid_formulas_may_mean_either(load):
+    values = [f"quantity: R0, scenario: table, value: {number}" for number in ("3.00", "9.00", "6.00")]
+    points = [f"quantity: endemic, formula: {{x: ({r} - 1)/({r} + b/g)}}" for r in ("R0^2", "R0", "R0^3")]
+    verdicts = [finding.verdict for finding in load("malaria", ROOT, SQUARE, *values, *points).audit()[2:]]
+    assert verdicts == ["confirmed", "confirmed", "refuted"] * 2
+
+
+def test_the_matrices_of_a_second_printed_split_are_confirmed(check):
+    ours = "quantity: R0, formula: Lambda*(alpha + beta*xi/delta)/(mu*gamma)"
+    matrix = "quantity: V, formula: [[gamma, 0], [0, delta]]"
+    assert check("cholera", ours, matrix).verdict == "refuted"
+    assert check("cholera", ours, SHEDDING, matrix).verdict == "confirmed"
+
+
+@pytest.mark.parametrize(
+    ("claim", "with_square", "with_root"),
+    [
+        ("quantity: expression, of: 1 - 1/R0, scenario: table, value: 88.9%", "confirmed", "refuted"),
+        ("quantity: expression, of: 1 - 1/R0, scenario: table, value: 66.7%", "refuted", "confirmed"),
+        ("quantity: expression, of: 1/R0, formula: r*g/(a*b)", "confirmed", "refuted"),
+        ("theorem: inequality, if: R0 > 4, then: a*b > 9*r*g", "refuted", "confirmed"),
+        ("theorem: inequality, if: R0 < 4, then: a*b < 5*r*g", "confirmed", "refuted"),
+    ],
+)
+def test_r0_has_one_meaning_in_values_formulas_and_theorems(check, claim, with_square, with_root):
+    square, root = check("malaria", SQUARE, claim), check("malaria", ROOT, claim)
+    assert (square.verdict, root.verdict) == (with_square, with_root)
+    assert "the square of our R0" in " ".join(square.evidence)
+    assert "the square of our R0" not in " ".join(root.evidence)
+
+
+def test_a_claim_may_give_r0_a_meaning_of_its_own(check):
+    claim = "quantity: expression, of: 1/R0, where: {R0: a/r}, scenario: table, value: 0.111"
+    assert check("malaria", ROOT, claim).verdict == "confirmed"
+
+
+def test_a_value_is_out_of_reach_only_if_no_printed_r0_reaches_it(load):
+    # Without gamma, R0 = 2/(gamma + 0.1) is below 20, and its square below 400.
+    square = "quantity: R0, formula: (beta*Lambda/(mu*(gamma + mu)))^2"
+    values = [f"quantity: R0, scenario: no-gamma, value: {number}" for number in ("25.0", "500.0")]
+    assert [finding.verdict for finding in load("sir", square, *values).audit()[1:]] == ["undetermined", "refuted"]

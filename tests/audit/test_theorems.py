@@ -187,3 +187,9 @@ def test_a_weaker_criterion_is_refuted_by_an_unstable_polynomial(check, degree, 
     finding = check("sir", f"theorem: root_criterion, degree: {degree}, if: {conditions}")
     assert finding.verdict == "refuted"
     assert np.roots([1, *finding.counterexample.values()]).real.max() > 1e-6
+
+
+def test_a_line_of_equilibria_is_named_as_the_reason_that_stability_is_open(check):
+    finding = check("closed", "theorem: stable, point: disease_free, if: R0 < 1")
+    assert finding.verdict == "undetermined"
+    assert "line of equilibria" in finding.summary

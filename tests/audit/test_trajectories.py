@@ -115,3 +115,55 @@ def test_missing_inputs_are_listed_and_ours_only_illustrate(check):
     assert (finding.verdict, finding.missing) == ("undetermined", ("gamma", "S(0)", "I(0)", "R(0)"))
     assert finding.summary == "The paper gives no value for gamma, and no full set of initial values."
     assert "I rises from 1 to" in finding.evidence[0]
+
+
+# The first strain has R0 = 5 and the second 3, so the first excludes the second.
+STRAINS = """
+    model:
+      equations: {S: 10 - a*S*I - b*S*J - S/10, I: a*S*I - I/5, J: b*S*J - J/5}
+      infected: [I, J]
+    scenarios:
+      both: {parameters: {a: 0.01, b: 0.006}, initial: {S: 99, I: 1, J: 1}}
+      second: {extends: both, initial: {I: 0}}
+      neither: {extends: second, initial: {J: 0}}
+    """
+
+
+@pytest.mark.parametrize(
+    ("settings", "verdicts"),
+    [
+        ("scenario: both, states: [J]", ["confirmed", "refuted"]),
+        ("scenario: both, states: [I]", ["refuted", "confirmed"]),
+        ("scenario: both, states: [I, J]", ["refuted", "refuted"]),
+        ("scenario: both, states: [S]", ["refuted", "confirmed"]),
+        ("scenario: both", ["refuted", "confirmed"]),
+        ("scenario: second, states: [I]", ["confirmed", "refuted"]),
+        ("scenario: neither", ["confirmed", "refuted"]),
+    ],
+)
+def test_dying_out_and_persisting_are_said_of_the_named_states(load, settings, verdicts):
+    findings = load(STRAINS, *(f"trajectory: {name}, {settings}" for name in ("dies_out", "persists"))).audit()
+    assert [finding.verdict for finding in findings] == verdicts
+
+
+@pytest.mark.parametrize(("point", "total"), [("N0", ""), ("N0", ", N0: 1000"), ("1", "")])
+def test_a_closed_population_keeps_the_total_of_its_initial_values(load, point, total):
+    model = f"""
+        model:
+          equations: {{S: mu*N - beta*S*I/N - mu*S, I: beta*S*I/N - (gamma + mu)*I, R: gamma*I - mu*R}}
+          infected: [I]
+          definitions: {{N: S + I + R}}
+          disease_free: {{S: {point}, R: 0}}
+        scenarios:
+          table:
+            parameters: {{beta: 0.5, gamma: 0.1, mu: 0.025{total}}}
+            initial: {{S: 1000, I: 500, R: 0}}
+        """
+    behaviours = ["near_equilibrium, until: 1000", "persists", "far_from_equilibrium, until: 1000"]
+    findings = load(model, *(f"trajectory: {behaviour}, scenario: table" for behaviour in behaviours)).audit()
+    assert [finding.verdict for finding in findings] == ["confirmed", "confirmed", "refuted"]
+
+
+def test_the_recovered_outlast_an_epidemic_in_a_closed_population(check):
+    assert check("closed", "trajectory: persists, states: [R], scenario: table").verdict == "confirmed"
+    assert check("closed", "trajectory: persists, states: [I], scenario: table").verdict == "refuted"

@@ -106,3 +106,60 @@ def test_a_number_that_comes_from_a_wrong_formula_is_traced_to_it(check):
     finding = check("seir", "quantity: R0, formula: beta/(gamma + mu)", R0 + "5.000")
     assert finding.verdict == "refuted"
     assert any("the paper's own formula" in line for line in finding.evidence)
+
+
+# The disease-free point is (1 - p, 0, p)*K.
+VACCINATED = """
+    model:
+      equations: {S: (1 - p)*K - b*S*I - S, I: b*S*I - 2*I, R: p*K + I - R}
+      infected: [I]
+    scenarios:
+      shares: {parameters: {p: 0.2, K: 1, b: 5}}
+      few: {parameters: {p: 0.001, K: 1, b: 5}}
+      people: {parameters: {p: 0.680556, K: 1000000, b: 5}}
+    """
+
+
+@pytest.mark.parametrize(
+    ("claim", "verdict"),
+    [
+        ("disease_free, scenario: shares, value: [1, 0, 0]", "refuted"),
+        ("disease_free, scenario: shares, value: [0.8, 0, 0.2]", "confirmed"),
+        ("disease_free, scenario: shares, value: {S: 1}", "undetermined"),
+        ("disease_free, scenario: few, value: [1, 0, 0]", "confirmed"),
+        ("endemic, scenario: shares, value: [0, 0, 0]", "refuted"),
+        ("expression, of: p, scenario: few, value: 0", "refuted"),
+        ("expression, of: p, scenario: few, value: 0.00", "confirmed"),
+        ("expression, of: K - 1, scenario: few, value: 0", "confirmed"),
+        ("disease_free, scenario: people, value: {S: 319000}", "confirmed"),  # for 319444
+        ("disease_free, scenario: people, value: {S: 320000}", "confirmed"),
+        ("disease_free, scenario: people, value: {S: 300000}", "undetermined"),
+        ("disease_free, scenario: people, value: {S: 318000}", "refuted"),
+        ("disease_free, scenario: people, value: {S: 319000.0}", "refuted"),
+        ("disease_free, scenario: people, value: {S: 400000}", "refuted"),
+    ],
+)
+def test_the_precision_of_a_whole_number(check, claim, verdict):
+    assert check(VACCINATED, f"quantity: {claim}").verdict == verdict
+
+
+def test_a_bare_zero_is_not_any_small_eigenvalue(check):
+    assert check("sir", "quantity: disease_free_eigenvalues, scenario: mild, value: [0, 0, 0]").verdict == "refuted"
+
+
+def test_each_disease_free_equilibrium_counts(load):
+    model = """
+        model:
+          equations: {S: r*S*(1 - S/K) - beta*S*I, I: beta*S*I - c*I}
+          infected: [I]
+        scenarios:
+          partial: {parameters: {K: 100}}
+        """
+    claims = [
+        "quantity: disease_free, formula: [0, 0]",
+        "quantity: disease_free, formula: [K, 0]",
+        "quantity: disease_free_eigenvalues, formula: [r, -c]",
+        "quantity: disease_free, scenario: partial, value: [0, 0]",
+        "quantity: disease_free, formula: [K/2, 0]",
+    ]
+    assert [finding.verdict for finding in load(model, *claims).audit()] == ["confirmed"] * 4 + ["refuted"]

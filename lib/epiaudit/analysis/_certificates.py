@@ -143,7 +143,7 @@ def _with_named_rates(system: System, chart: Values) -> Values:
         free = [x for x in sp.Mul.make_args(entry) if x.is_Symbol and x not in named and not (entry / x).has(x)]
         if not free or (not entry.atoms(sp.Add) and not named):
             continue
-        rate = fresh("k", taken | named | {sp.Symbol("k")})
+        rate = fresh("z", taken | named | {sp.Symbol("z")})
         steps = [{x: rate * x / entry} for x in free]
         options = [(step, [tidy(e.xreplace(step)) if e.has(*step) else e for e in entries]) for step in steps]
         step, shorter = min(options, key=lambda option: sum(map(size, option[1])))

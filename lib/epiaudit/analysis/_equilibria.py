@@ -87,6 +87,25 @@ def disease_free(system: System) -> Values:
     return points[inhabited.index(max(inhabited))]
 
 
+@remembered
+def other_disease_free(system: System) -> list[Values]:
+    """The isolated disease-free equilibria in closed form, apart from the one that R0 refers to."""
+    main = disease_free(system)
+    try:
+        branches = filter(is_isolated, disease_free_branches(system, {}))
+        points = [point for branch in branches for point in closed_forms(branch)]
+    except NoClosedForm:
+        return []
+    others = [point for point in points if not all(is_zero(point[state] - main[state]) for state in main)]
+    return [point for point in others if not system.jacobian.xreplace(point).has(sp.nan, sp.zoo)]
+
+
+def has_line_of_equilibria(system: System) -> bool:
+    """Whether disease-free equilibria form a continuum even among the states with the same conserved totals."""
+    branches = disease_free_branches(system, {})
+    return any(not is_isolated(branch) and len(branch.free) > len(conserved(system)) for branch in branches)
+
+
 def _attracts(system: System, point: Values, values: Values) -> bool:
     state = {name: evaluate(value, values) for name, value in point.items()}
     if not all(value.is_nonnegative for value in state.values()):

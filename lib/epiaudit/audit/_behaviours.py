@@ -1,7 +1,7 @@
 """What a solution does: its shape, its limit, and how it changes with an input."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +9,9 @@ import sympy as sp
 
 from epiaudit.analysis._compiled import Array
 from epiaudit.analysis._equilibria import conserved
-from epiaudit.analysis._numeric import Equilibrium, equilibria
+from epiaudit.analysis._numeric import Equilibrium
 from epiaudit.analysis._simulation import Run, converged_run
+from epiaudit.analysis._totals import absent_states, reachable_equilibria
 from epiaudit.audit._wording import point_name, series
 from epiaudit.model._claims import Trajectory
 from epiaudit.model._system import Inputs, System
@@ -19,6 +20,7 @@ NOISE = 1e-6  # of a state's largest value: a hundred times the solver's toleran
 WIGGLE = 1e-3  # of its range: what no plot would show
 NEAR, FAR = 0.01, 0.1  # of the height of a plot
 LONGEST = 1e12
+ROUNDING = 1e-13  # of the largest state of an equilibrium that was found numerically
 NAMED_LEGS = 4
 SHAPES = {"rises": "+", "falls": "-", "constant": "", "rises_then_falls": "+-", "falls_then_rises": "-+"}
 
@@ -45,7 +47,7 @@ def judge(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
         return _nearness(system, inputs, statement)
     if behaviour in ("ends_nearer_equilibrium", "approaches_last"):
         return _ordered_distances(system, inputs, statement)
-    return _ordered_curves(system, inputs, statement) if statement.vary else _limit(system, inputs, behaviour)
+    return _ordered_curves(system, inputs, statement) if statement.vary else _limit(system, inputs, statement)
 
 
 def overall(parts: Sequence[Judgement]) -> Judgement:
@@ -113,8 +115,7 @@ def _turning_points(y: Array) -> list[int]:
 
 
 def _stable(system: System, inputs: Inputs) -> list[Equilibrium]:
-    points = equilibria(system, inputs.parameters, float(inputs.order or 1))
-    return [point for point in points if point.stable is not False]
+    return [point for point in reachable_equilibria(system, inputs) if point.stable is not False]
 
 
 def _final_distance(run: Run, point: Equilibrium, states: Sequence[sp.Symbol]) -> float:
@@ -139,10 +140,18 @@ def _nearness(system: System, inputs: Inputs, statement: Trajectory) -> Judgemen
     return Judgement(holds, clause, f"we count less than {NEAR:.0%} as near", depends_on_span=True)
 
 
-def _limit(system: System, inputs: Inputs, behaviour: str) -> Judgement:
+def _limit(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
+    behaviour, named = statement.behaviour, _named_states(system, statement)
+    if behaviour != "converges" and set(named or system.infected) <= absent_states(system, inputs):
+        subject = series(named) or "the infection"
+        return Judgement(behaviour == "dies_out", f"the solution starts without {subject}, and stays so")
     if conserved(system) and (run := _burnt_out(system, inputs)):
         detail = f"the infection is gone by t = {run.t[-1]:g}, and cannot grow again"
-        return Judgement(behaviour != "persists", "the solution settles at a state without infection", detail)
+        whole = Judgement(behaviour != "persists", "the solution settles at a state without infection", detail)
+        ends = {state: 0.0 if state in system.infected else float(run[state.name][-1]) for state in named}
+        if any(abs(end) < NEAR * run[state.name].max() for state, end in ends.items() if state not in system.infected):
+            return Judgement(None, f"{series(named, 'or')} ends too near zero to tell whether any is left")
+        return _of_each(ends, behaviour, whole)
     if not (points := _stable(system, inputs)):
         return NO_EQUILIBRIUM
     run = converged_run(system, inputs, 0.0, _horizon(points, float(inputs.order or 1)))
@@ -150,17 +159,36 @@ def _limit(system: System, inputs: Inputs, behaviour: str) -> Judgement:
     if _share(run, nearest, system.states) > NEAR or not nearest.stable:
         return Judgement(None, f"the solution has not settled at a stable equilibrium by t = {run.t[-1]:g}")
     expected = {"dies_out": "disease_free", "persists": "endemic"}.get(behaviour, nearest.kind)
-    return Judgement(
+    whole = Judgement(
         nearest.kind == expected,
         f"the solution settles at the stable {point_name(nearest.kind)}",
         f"the solution is within {NEAR:.0%} of it by t = {run.t[-1]:g}",
     )
+    least = ROUNDING * max(nearest.state.values())
+    ends = {state: end if (end := nearest.state[state.name]) > least else 0.0 for state in named}
+    return _of_each(ends, behaviour, whole)
+
+
+def _named_states(system: System, statement: Trajectory) -> list[sp.Symbol]:
+    """Those that are said to die out or persist. None, if that is said of the infection as a whole."""
+    if statement.behaviour == "converges" or set(statement.states) == set(system.states):
+        return []
+    return [state for state in statement.states if state in system.infected] or list(statement.states)
+
+
+def _of_each(ends: Mapping[sp.Symbol, float], behaviour: str, whole: Judgement) -> Judgement:
+    """The judgement on the whole infection, or on the limit of each named state."""
+    if not ends:
+        return whole
+    holds = all((end == 0) == (behaviour == "dies_out") for end in ends.values())
+    limits = series(f"{state} = {end:.4g}" for state, end in ends.items())
+    return replace(whole, holds=holds, clause=f"{whole.clause}, where {limits}")
 
 
 def _burnt_out(system: System, inputs: Inputs) -> Run | None:
     """In a closed population an epidemic can end at any of a whole line of equilibria. The run, if it does."""
     order = float(inputs.order or 1)
-    run = converged_run(system, inputs, 0.0, _horizon(equilibria(system, inputs.parameters, order), order))
+    run = converged_run(system, inputs, 0.0, _horizon(reachable_equilibria(system, inputs), order))
     rows = [system.states.index(state) for state in system.infected]
     has_settled = np.ptp(run.y[:, run.t >= run.t[-1] / 2], axis=1).max() < NEAR * np.abs(run.y).max()
     is_gone = np.abs(run.y[rows, -1]).max() < NEAR * np.abs(run.y[rows]).max()

@@ -11,10 +11,11 @@ from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._equilibria import admissible, disease_free
 from epiaudit.analysis._reproduction import other_r0, r0
 from epiaudit.audit._finding import CONFIRMED, UNDETERMINED, Outcome
-from epiaudit.audit._notation import spelled_out, uses_r0
+from epiaudit.audit._notation import spelled_out
+from epiaudit.audit._precision import unpadded
 from epiaudit.audit._wording import Line, listed, plain
 from epiaudit.model._algebra import Values, evaluate, is_finite, is_zero
-from epiaudit.model._claims import OF_INFECTED, R0, Claim, Formula, Quantity
+from epiaudit.model._claims import OF_INFECTED, Claim, Formula, Quantity
 from epiaudit.model._numbers import Printed
 from epiaudit.model._system import Inputs, System
 
@@ -23,22 +24,22 @@ SAMPLES = 60
 
 
 @dataclass(frozen=True)
-class _Variant:
+class Variant:
     description: str
     formula: sp.Expr
     evidence: Line
 
 
-def _variants(system: System) -> Iterator[_Variant]:
+def _variants(system: System) -> Iterator[Variant]:
     """The other numbers that authors call R0."""
     ours = r0(system)
-    yield _Variant("the square of our R0", ours**2, ("A positive number and its square are on the same side of 1.",))
+    yield Variant("the square of our R0", ours**2, ("A positive number and its square are on the same side of 1.",))
     if ours.is_Pow and ours.exp.is_Rational and ours.exp.q > 2:
         line = ("A positive number and its powers are on the same side of 1.",)
-        yield _Variant("our R0 over a whole cycle of hosts", ours.base, line)
+        yield Variant("our R0 over a whole cycle of hosts", ours.base, line)
     with contextlib.suppress(NoClosedForm):
         for split, other in other_r0(system):
-            yield _Variant("the R0 of another valid split", other, _split_line(split))
+            yield Variant("the R0 of another valid split", other, _split_line(split))
 
 
 def _split_line(split: Values) -> Line:
@@ -65,14 +66,19 @@ def alternatives(claim: Claim, quantity: Quantity, siblings: Sequence[Claim]) ->
 
 
 def _with_other_splits(claim: Claim, siblings: Sequence[Claim]) -> list[Alternative]:
-    """None if the file states the split, or if the paper's R0 shows that it is ours."""
+    """None if the file states the split. A paper that prints our R0 has only the splits whose R0 it also prints."""
     system = claim.system
-    if system.new_infections is not None or _is_among(r0(system), printed_r0_formulas(claim, siblings)):
+    if system.new_infections is not None:
         return []
+    printed_r0s = papers_r0s(claim, siblings)
+    if printed_r0s == [None]:
+        return []
+    meant = [variant.formula for variant in printed_r0s if variant]
     summary = "The printed form belongs to another valid split of the equations, with the same threshold."
     return [
         Alternative(replace(claim, system=replace(system, new_infections=split)), summary, _split_line(split))
-        for split, _ in other_r0(system)
+        for split, other in other_r0(system)
+        if None not in printed_r0s or other in meant
     ]
 
 
@@ -129,30 +135,25 @@ def _is_among(formula: sp.Expr, printed: Sequence[sp.Expr]) -> bool:
 def as_other_r0_value(claim: Claim, printed: Printed, siblings: Sequence[Claim]) -> Outcome | None:
     """The outcome for a printed number that is the value of another valid R0. Only a formula shows that it is meant."""
     with contextlib.suppress(NoClosedForm):
-        formulas = printed_r0_formulas(claim, siblings)
-        if _is_among(r0(claim.system), formulas):
-            return None
-        numbers = ((variant, evaluate(variant.formula, claim.given)) for variant in _variants(claim.system))
-        matches = [(variant, complex(n)) for variant, n in numbers if is_finite(n) and printed.agrees(complex(n))]
-        meant = [match for match in matches if _is_among(match[0].formula, formulas)]
-        for variant, number in meant or matches:
+        printed_r0s = papers_r0s(claim, siblings)
+        meant = [variant for variant in printed_r0s if variant]
+        for variant in meant if None in printed_r0s else (*meant, *_variants(claim.system)):
+            exact = evaluate(variant.formula, claim.given)
+            if not is_finite(exact) or not unpadded(printed, [number := complex(exact)]).agrees(number):
+                continue
             summary = f"The printed number is {variant.description} ({plain(number)}), {SAME}"
-            if meant:
+            if variant in meant:
                 return Outcome(CONFIRMED, f"{summary}.", evidence=(variant.evidence,))
             summary += "; no printed formula says that this is meant."
             return Outcome(UNDETERMINED, summary, evidence=(variant.evidence,))
     return None
 
 
-def with_papers_r0(claim: Claim, formula: Formula, siblings: Sequence[Claim]) -> Claim:
-    """Where a paper defines R0 by another valid convention, that is what R0 means in its other formulas."""
-    if formula.quantity.name == "R0" or not any(uses_r0(claim, entry) for entry in formula.entries.values()):
-        return claim
-    with contextlib.suppress(NoClosedForm):
-        formulas = printed_r0_formulas(claim, siblings)
-        if formulas and not _is_among(r0(claim.system), formulas):
-            for variant in _variants(claim.system):
-                if _is_among(variant.formula, formulas):
-                    meaning = {R0: variant.formula}
-                    return replace(claim, where={n: e.xreplace(meaning) for n, e in claim.where.items()} | meaning)
-    return claim
+def papers_r0s(claim: Claim, siblings: Sequence[Claim]) -> list[Variant | None]:
+    """The valid formulas for R0 that the paper prints. None stands for ours."""
+    ours, formulas = r0(claim.system), printed_r0_formulas(claim, siblings)
+    others = [formula for formula in formulas if not _is_among(ours, [formula])]
+    found: list[Variant | None] = [None] if len(others) < len(formulas) else []
+    if others:
+        found += [variant for variant in _variants(claim.system) if _is_among(variant.formula, others)]
+    return found

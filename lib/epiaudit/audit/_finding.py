@@ -8,6 +8,7 @@ import sympy as sp
 
 from epiaudit.audit._wording import Line, series, words
 from epiaudit.model._algebra import ordered
+from epiaudit.model._claims import Claim
 
 CONFIRMED, EXPLAINED, REFUTED, UNDETERMINED = VERDICTS = ("confirmed", "explained", "refuted", "undetermined")
 
@@ -34,6 +35,8 @@ class Outcome:
     explanation: dict[str, Any] | None = None
     counterexample: dict[str, float] | None = None
     missing: tuple[str, ...] = ()
+    # A claim of numbers, with the R0 and the precision that it was taken to mean.
+    read_as: Claim | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._equilibria import admissible
 from epiaudit.analysis._numeric import is_non_negative
 from epiaudit.analysis._region import Region
-from epiaudit.audit._conventions import alternatives, as_other_r0, with_papers_r0
+from epiaudit.audit._conventions import alternatives, as_other_r0
 from epiaudit.audit._counterexamples import TRIES, simplified
 from epiaudit.audit._finding import REFUTED, UNDETERMINED, Outcome, floats, lacking
 from epiaudit.audit._formula_evidence import confirmation, refutation, side_by_side
 from epiaudit.audit._no_closed_form import check_without_closed_form
-from epiaudit.audit._readings import UNKNOWN, Reading, readings_of
+from epiaudit.audit._readings import UNKNOWN, Reading, other_readings, readings_of
+from epiaudit.audit._wording import equation, listed
 from epiaudit.model._algebra import Values, evaluate
 from epiaudit.model._claims import Claim, Formula
 
@@ -29,7 +30,6 @@ def check_formula(claim: Claim, formula: Formula, siblings: Sequence[Claim]) -> 
         absent = [state for state in claim.system.states if state not in claim.scenario.printed.initial]
         if absent:
             return lacking((), initial=absent)
-    claim = with_papers_r0(claim, formula, siblings)
     try:
         readings = readings_of(claim, formula)
     except NoClosedForm as reason:
@@ -85,11 +85,21 @@ def _in_other_convention(claim: Claim, formula: Formula, reading: Reading, sibli
     if formula.quantity.name == "R0" and (other := as_other_r0(claim, reading.printed[""])):
         outcome = _uncompared(side_by_side(claim, formula, reading, other.verdict, other.summary))
         return replace(outcome, evidence=(*outcome.evidence, *other.evidence))
+    for other_reading in other_readings(claim, formula):
+        if not other_reading.gaps:
+            return _at_another_point(claim, formula, other_reading)
     for alternative in alternatives(claim, formula.quantity, siblings):
         if not (again := readings_of(alternative.claim, formula)[0]).gaps:
             outcome = confirmation(alternative.claim, formula, again)
             return replace(outcome, summary=alternative.summary, evidence=(alternative.evidence, *outcome.evidence))
     return None
+
+
+def _at_another_point(claim: Claim, formula: Formula, reading: Reading) -> Outcome:
+    outcome = confirmation(claim, formula, reading)
+    summary = "The printed form holds at a disease-free equilibrium, though not the one that R0 refers to."
+    line = ("That equilibrium is ", *listed(equation(*entry) for entry in reading.point.items()), ".")
+    return replace(outcome, summary=summary, evidence=(line, *outcome.evidence))
 
 
 def _uncompared(outcome: Outcome) -> Outcome:

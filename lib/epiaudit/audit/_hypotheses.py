@@ -42,11 +42,13 @@ def substitution_lines(claim: Claim, chart: Values, scope: str = "All the values
     new = ordered(set().union(*(value.free_symbols for value in chart.values())) - own)
     naming: Line = (", for some positive ", *listed(new)) if new else ()
     lines: list[Line] = [(f"{scope} can be written as follows", *naming, ":")]
-    lines += [(equation(symbol, tidy(value)),) for symbol, value in chart.items()]
+    lines += [(equation(name, tidy(value)),) for name, value in chart.items()]
     with contextlib.suppress(NoClosedForm, InputError):
-        threshold = tidy(r0(claim.system).xreplace(claim.given).xreplace(chart))
+        symbol = r0_symbol(claim.system)
+        meant = spelled_out(claim, symbol) if symbol in claim.where else r0(claim.system)
+        threshold = tidy(meant.xreplace(claim.given).xreplace(chart))
         if len(threshold.free_symbols) == 1 and threshold.free_symbols <= set(new):
-            lines.append(("In these terms ", equation(r0_symbol(claim.system), threshold), "."))
+            lines.append(("In these terms ", equation(symbol, threshold), "."))
     return lines
 
 

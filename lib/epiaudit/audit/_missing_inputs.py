@@ -9,7 +9,8 @@ from epiaudit.analysis._characteristic import eigenvalues, precise_roots, to_fra
 from epiaudit.analysis._equilibria import admissible
 from epiaudit.audit._counterexamples import TRIES, simplified, taking
 from epiaudit.audit._finding import REFUTED, Outcome, floats, lacking
-from epiaudit.audit._quantities import Entries, closed_points, entries_of, label, matrix_of
+from epiaudit.audit._precision import padding
+from epiaudit.audit._quantities import Entries, closed_points, entries_of, label, matrix_of, other_points
 from epiaudit.audit._signs import prove_positive
 from epiaudit.audit._wording import Line, equation, listed, plain, series
 from epiaudit.model._algebra import evaluate, is_finite, ordered, tidy
@@ -19,7 +20,7 @@ from epiaudit.model._claims import Claim, Value
 def partly_known(claim: Claim, value: Value) -> tuple[list[dict[str, complex]], list[Entries]]:
     """At each equilibrium: the entries that are numbers all the same, and the others."""
     known, unknown = [], []
-    for point in closed_points(claim.system, value.quantity.point):
+    for point in (*closed_points(claim.system, value.quantity.point), *other_points(claim, value.quantity)):
         if any(evaluate(state, claim.given).is_negative for state in point.values()):
             continue
         if value.quantity.shape == "spectrum":
@@ -43,7 +44,7 @@ def what_they_must_satisfy(claim: Claim, value: Value, unknown: Mapping[str, sp.
     evidence: list[Line] = []
     for key in (key for key in value.entries if key in unknown):
         printed, entry = value.entries[key], unknown[key]
-        if is_unique and (refutation := _out_of_reach(claim, value, key, entry)):
+        if is_unique and (refutation := out_of_reach(claim, value, key, entry)):
             return refutation
         evidence.append(("The missing values would have to make ", _in_decimals(entry), f" equal {printed.text}."))
         if fits := _single_fits(entry - _exact(printed.value.real)):
@@ -61,9 +62,9 @@ def _in_decimals(expr: sp.Expr) -> sp.Expr:
     return expr.xreplace({n: sp.Float(n) for n in expr.atoms(sp.Rational) - exponents if not n.is_Integer})
 
 
-def _out_of_reach(claim: Claim, value: Value, key: str, entry: sp.Expr) -> Outcome | None:
+def out_of_reach(claim: Claim, value: Value, key: str, entry: sp.Expr) -> Outcome | None:
     printed, region = value.entries[key], admissible(claim.system).at(claim.given)
-    target, unit = _exact(printed.value.real), _exact(printed.unit)
+    target, unit = _exact(printed.value.real), _exact(printed.unit * padding(printed))
     for side, margin in (("above", entry - target - unit), ("below", target - unit - entry)):
         if prove_positive(region, margin) and (sample := next(region.samples(TRIES), None)):
             sample = simplified(sample, region, lambda values: is_finite(evaluate(entry, values)))

@@ -8,11 +8,12 @@ import sympy as sp
 
 from epiaudit.analysis import _characteristic as characteristic
 from epiaudit.analysis._endemic import endemic
-from epiaudit.analysis._equilibria import disease_free
+from epiaudit.analysis._equilibria import admissible, disease_free, other_disease_free
 from epiaudit.analysis._infections import new_infections
-from epiaudit.analysis._numeric import main_disease_free, points_of, r0_value, specialise
+from epiaudit.analysis._numeric import is_non_negative, main_disease_free, points_of, r0_value, specialise
 from epiaudit.analysis._reproduction import linearise, next_generation, r0
 from epiaudit.analysis._series import symbolic_terms
+from epiaudit.audit._counterexamples import TRIES
 from epiaudit.audit._notation import spelled_out
 from epiaudit.model._algebra import Values, evaluate, tidy
 from epiaudit.model._claims import OF_INFECTED, Claim, Formula, Quantity, Value
@@ -26,6 +27,18 @@ def closed_points(system: System, kind: str | None) -> list[Values]:
     if kind is None:
         return [{}]
     return endemic(system) if kind == "endemic" else [disease_free(system)]
+
+
+def other_points(claim: Claim, quantity: Quantity) -> list[Values]:
+    """The further disease-free equilibria, such as an empty habitat, that the quantity may refer to."""
+    if not quantity.name.startswith("disease_free"):
+        return []
+
+    def can_exist(point: Values) -> bool:
+        samples = ({**sample, **claim.given} for sample in admissible(claim.system).at(claim.given).samples(TRIES))
+        return any(is_non_negative({state: evaluate(e, values) for state, e in point.items()}) for values in samples)
+
+    return list(filter(can_exist, other_disease_free(claim.system)))
 
 
 def matrix_of(quantity: Quantity, system: System, point: Values, is_general: bool = False) -> sp.MatrixBase:

@@ -11,7 +11,7 @@ import sympy as sp
 
 from epiaudit.analysis import _characteristic as characteristic
 from epiaudit.audit._notation import spelled_out
-from epiaudit.audit._quantities import Entries, closed_points, entries_of, matrix_of
+from epiaudit.audit._quantities import Entries, closed_points, entries_of, matrix_of, other_points
 from epiaudit.audit._wording import equation
 from epiaudit.model._algebra import Values, evaluate, is_finite, is_zero, size
 from epiaudit.model._claims import Claim, Formula, Quantity
@@ -47,6 +47,11 @@ def readings_of(claim: Claim, formula: Formula) -> list[Reading]:
     """One for each equilibrium that the claim may refer to."""
     points = closed_points(claim.system, formula.quantity.point)
     return [_read(claim, formula, _at(point, claim.given)) for point in points]
+
+
+def other_readings(claim: Claim, formula: Formula) -> list[Reading]:
+    """At the disease-free equilibria that R0 does not refer to."""
+    return [_read(claim, formula, _at(point, claim.given)) for point in other_points(claim, formula.quantity)]
 
 
 def _at(entries: Mapping[Key, sp.Expr], values: Values) -> dict[Key, sp.Expr]:

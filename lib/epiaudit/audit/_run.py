@@ -11,6 +11,7 @@ from epiaudit.audit._formulas import check_formula
 from epiaudit.audit._inequalities import check_inequality, check_monotone
 from epiaudit.audit._invariance import check_invariant
 from epiaudit.audit._limited import limited
+from epiaudit.audit._meanings import under_papers_r0
 from epiaudit.audit._root_criteria import check_root_criterion
 from epiaudit.audit._stability import check_stability
 from epiaudit.audit._trajectories import check_trajectory
@@ -41,7 +42,7 @@ def audit(document: Document, only: Collection[str] | None = None) -> list[Findi
         if any(outcomes[claim.id].verdict == REFUTED for claim in numbers if claim.id in outcomes):
             # An explanation must answer to all the numbers of its scenario, asked for or not.
             checked = [(claim, outcomes.get(claim.id) or _limited(claim, document.claims)) for claim in numbers]
-            outcomes |= _searched(checked, document)
+            outcomes |= _searched([(outcome.read_as or claim, outcome) for claim, outcome in checked], document)
     return [_finding(document.name, claim, outcomes[claim.id]) for claim in wanted]
 
 
@@ -65,7 +66,7 @@ def _searched(checked: Sequence[tuple[Claim, Outcome]], document: Document) -> d
 
 
 def _limited(claim: Claim, siblings: Sequence[Claim]) -> Outcome:
-    return limited(claim, partial(_check, claim, siblings))
+    return limited(claim, partial(under_papers_r0, claim, siblings, partial(_check, siblings=siblings)))
 
 
 def _check(claim: Claim, siblings: Sequence[Claim]) -> Outcome:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from epiaudit._errors import NoClosedForm
 from epiaudit.analysis._certificates import certify, threshold_conditions
+from epiaudit.analysis._equilibria import has_line_of_equilibria
 from epiaudit.analysis._numeric import missing
 from epiaudit.analysis._region import Region
 from epiaudit.audit._certificate_lines import instability_lines, stability_lines
@@ -51,7 +52,16 @@ def check_stability(claim: Claim, theorem: Theorem) -> Outcome:
     with contextlib.suppress(NoClosedForm):
         if proof := _proved(claim, theorem, region):
             return proof
-    return _by_threshold_theorem(claim, theorem) or sampled_refutation(claim, theorem, region, 3 * TRIES) or NEITHER
+    outcome = _by_threshold_theorem(claim, theorem) or sampled_refutation(claim, theorem, region, 3 * TRIES)
+    return outcome or _undecided(claim, theorem)
+
+
+def _undecided(claim: Claim, theorem: Theorem) -> Outcome:
+    with contextlib.suppress(NoClosedForm):
+        if theorem.point == "disease_free" and theorem.kind == "stable" and has_line_of_equilibria(claim.system):
+            summary = "The point lies on a line of equilibria, so a zero eigenvalue leaves its stability open."
+            return Outcome(UNDETERMINED, summary)
+    return NEITHER
 
 
 def _at_stated_inputs(claim: Claim, theorem: Theorem) -> Outcome:

@@ -7,6 +7,7 @@ import sympy as sp
 
 from epiaudit.analysis._numeric import missing
 from epiaudit.analysis._simulation import RTOL
+from epiaudit.analysis._totals import rate_parameters
 from epiaudit.audit._behaviours import Judgement, judge, numbers, overall
 from epiaudit.audit._finding import CONFIRMED, REFUTED, UNDETERMINED, Outcome, floats, lacking
 from epiaudit.audit._wording import Line, assignments, capitalised, series
@@ -47,7 +48,7 @@ def check_trajectory(claim: Claim, statement: Trajectory) -> Outcome:
 
 def _omitted(system: System, inputs: Inputs, statement: Trajectory) -> tuple[list[sp.Symbol], list[sp.Symbol]]:
     """The parameters, and the states, that lack a value."""
-    parameters = [p for p in missing(set(system.parameters), inputs.parameters) if p.name != statement.vary]
+    parameters = [p for p in missing(set(rate_parameters(system)), inputs.parameters) if p.name != statement.vary]
     return parameters, [state for state in system.states if state not in inputs.initial]
 
 

@@ -10,9 +10,10 @@ import sympy as sp
 
 from epiaudit._errors import InputError, NoClosedForm
 from epiaudit.analysis._numeric import missing, r0_value
-from epiaudit.audit._conventions import as_other_r0_value, printed_r0_formulas
+from epiaudit.audit._conventions import as_other_r0_value, papers_r0s, printed_r0_formulas
 from epiaudit.audit._finding import CONFIRMED, REFUTED, UNDETERMINED, Comparison, Outcome, floats, json_number, lacking
-from epiaudit.audit._missing_inputs import partly_known, what_they_must_satisfy
+from epiaudit.audit._missing_inputs import out_of_reach, partly_known, what_they_must_satisfy
+from epiaudit.audit._precision import as_meant, is_too_coarse
 from epiaudit.audit._quantities import label, numbers_of, paired
 from epiaudit.audit._slips import slip, slip_line
 from epiaudit.audit._wording import DIGITS, Line, assignments, number_text, plain, point_name
@@ -37,17 +38,38 @@ def check_value(claim: Claim, value: Value, siblings: Sequence[Claim]) -> Outcom
         readings = [computed for _, computed in found]
     if not readings:
         return _no_equilibrium(claim, value, is_complete)
-    matches = [_match(value, reading) for reading in readings]
-    computed = min(matches, key=lambda match: (len(_wrong_keys(value, match)), _distance(value, match)))
-    outcome = _compared(claim, value, computed)
+    meant = [as_meant(value, reading) for reading in readings]
+    matches = [(read, _match(read, reading)) for read, reading in zip(meant, readings, strict=True)]
+    value, computed = best = min(matches, key=lambda match: (len(_wrong_keys(*match)), _distance(*match)))
+    outcome = replace(_compared(claim, value, computed), read_as=replace(claim, statement=value))
     if outcome.verdict == REFUTED and value.quantity.name == "R0":
-        return _wrong_r0(claim, value.entries[""], siblings, outcome)
+        outcome = _wrong_r0(claim, value.entries[""], siblings, outcome)
+        if outcome.verdict != REFUTED:
+            return outcome
     if outcome.verdict == CONFIRMED and len(computed) < len(value.entries):
         if not unknown:
             raise ZeroDivisionError("the quantity is not a number at the stated inputs")
-        needs = what_they_must_satisfy(claim, value, unknown[matches.index(computed)], len(matches) == 1)
-        return replace(needs, comparisons=outcome.comparisons)
-    return outcome
+        is_unique = len(matches) == 1 and not _may_be_other_r0(claim, value, siblings)
+        needs = what_they_must_satisfy(claim, value, unknown[matches.index(best)], is_unique)
+        return replace(needs, comparisons=outcome.comparisons, read_as=outcome.read_as)
+    return _unless_too_coarse(value, computed, outcome)
+
+
+def _may_be_other_r0(claim: Claim, value: Value, siblings: Sequence[Claim]) -> bool:
+    """Whether the missing values might give the number through another valid R0 that the paper prints."""
+    variants = filter(None, papers_r0s(claim, siblings)) if value.quantity.name == "R0" else ()
+    return any(not out_of_reach(claim, value, "", evaluate(variant.formula, claim.given)) for variant in variants)
+
+
+def _unless_too_coarse(value: Value, computed: Numbers, outcome: Outcome) -> Outcome:
+    coarse = [key for key, number in computed.items() if is_too_coarse(value.entries[key], number)]
+    if not coarse or not set(_wrong_keys(value, computed)) <= set(coarse):
+        return outcome
+    printed, labels = value.entries[coarse[0]], [label(value, key) for key in coarse]
+    number = beside(printed, computed[coarse[0]])
+    summary = f"The stated inputs give {number}; the printed {printed.text} is too coarse to judge."
+    comparisons = tuple(replace(c, agrees=None) if c.label in labels else c for c in outcome.comparisons)
+    return replace(outcome, verdict=UNDETERMINED, summary=summary, comparisons=comparisons, counterexample=None)
 
 
 def inputs_line(claim: Claim) -> Line:
