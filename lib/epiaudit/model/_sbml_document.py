@@ -8,7 +8,7 @@ from xml.parsers import expat
 import libsbml
 
 from epiaudit._errors import InputError
-from epiaudit.model._yaml import decode
+from epiaudit.model._files import decode, read_bytes
 
 MAX_BYTES = 20_000_000
 MAX_NESTING = 200
@@ -20,13 +20,7 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>'
 
 def read_document(path: Path) -> Any:
     """A document with a model in it. The model is usable only for as long as the document is kept."""
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES} bytes")
+    data = read_bytes(path, MAX_BYTES)
     if data.startswith((b"PK", b"\x1f\x8b")):
         raise InputError(f"{path}: this is an archive; unpack it and name the SBML file inside")
     text = _DECLARATION + re.sub(r"\A\s*<\?xml[^>]*\?>", "", decode(data, str(path)))

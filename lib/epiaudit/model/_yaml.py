@@ -4,7 +4,6 @@ The tree is built from YAML's events, not by its loader: `on` and `1.10` stay te
 and a duplicate key is an error.
 """
 
-import codecs
 import difflib
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -15,6 +14,7 @@ from typing import NoReturn, TypeVar
 import yaml
 
 from epiaudit._errors import InputError
+from epiaudit.model._files import decode, read_bytes
 from epiaudit.model._names import read_name, suggest
 
 T = TypeVar("T")
@@ -22,8 +22,6 @@ MAX_BYTES = 500_000
 MAX_NESTING = 20
 MAX_EXPANDED = 1_000_000  # characters, with every alias written out
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-# Almost any bytes decode as Windows-1252. These show another script's code page, or UTF-8 with a damaged character.
-_NOT_WINDOWS_1252 = re.compile(rb"[\x80-\xff]{4}|[\xc3\xce\xcf][\x80-\xbf]|\xe2[\x80-\xbf]{2}")
 _EQUALS = re.compile(r"\s*([^\s:=#<>-][^:=#<>]{0,80}?)\s*=[^:]*")
 _YAML_HINT = (
     "check the indentation here and on the line above, write 'key: value' with a space, "
@@ -104,13 +102,7 @@ class Node:
 
 
 def read_tree(path: Path) -> Node:
-    try:
-        with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: the file is larger than the limit of {MAX_BYTES} bytes")
+    data = read_bytes(path, MAX_BYTES)
     text = re.sub("[\u00a0\u2009\u202f]", " ", decode(data, str(path))).replace("\r\n", "\n").replace("\r", "\n")
     try:
         events = (e for e in yaml.parse(text, Loader=yaml.BaseLoader) if not isinstance(e, _FRAMING))
@@ -150,24 +142,6 @@ def _refuse_equals_sign(lines: list[str], file: str) -> None:
 
 def _colon_hint(key: str) -> str:
     return f"write '{key}: …' with a colon and a space in place of '=', each on a line of its own"
-
-
-def decode(data: bytes, file: str) -> str:
-    """Text in the encoding that its byte-order mark names, or else UTF-8, or else Windows-1252."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encodings = ["utf-32"]
-    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    else:
-        encodings = ["utf-8-sig"] if _NOT_WINDOWS_1252.search(data) else ["utf-8-sig", "cp1252"]
-    for encoding in encodings:
-        try:
-            return data.decode(encoding).lstrip("\ufeff").rstrip("\x1a")
-        except UnicodeDecodeError as error:
-            line = data.count(b"\n", 0, error.start) + 1
-    raise InputError(f"{file}, line {line}: not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
 
 
 _FRAMING = (yaml.StreamStartEvent, yaml.StreamEndEvent, yaml.DocumentStartEvent, yaml.DocumentEndEvent)
