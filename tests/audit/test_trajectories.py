@@ -167,3 +167,9 @@ def test_a_closed_population_keeps_the_total_of_its_initial_values(load, point, 
 def test_the_recovered_outlast_an_epidemic_in_a_closed_population(check):
     assert check("closed", "trajectory: persists, states: [R], scenario: table").verdict == "confirmed"
     assert check("closed", "trajectory: persists, states: [I], scenario: table").verdict == "refuted"
+
+
+def test_an_epidemic_that_has_burnt_out_is_near_the_point_where_it_ended(check):
+    assert check("closed", "trajectory: near_equilibrium, scenario: table, until: 1000").verdict == "confirmed"
+    assert check("closed", "trajectory: far_from_equilibrium, scenario: table, until: 1000").verdict == "refuted"
+    assert check("closed", "trajectory: far_from_equilibrium, scenario: table, until: 1").verdict == "confirmed"

@@ -125,14 +125,14 @@ VACCINATED = """
     [
         ("disease_free, scenario: shares, value: [1, 0, 0]", "refuted"),
         ("disease_free, scenario: shares, value: [0.8, 0, 0.2]", "confirmed"),
-        ("disease_free, scenario: shares, value: {S: 1}", "undetermined"),
+        ("disease_free, scenario: shares, value: {S: 1}", "confirmed"),
         ("disease_free, scenario: few, value: [1, 0, 0]", "confirmed"),
         ("endemic, scenario: shares, value: [0, 0, 0]", "refuted"),
-        ("expression, of: p, scenario: few, value: 0", "refuted"),
+        ("expression, of: p, scenario: few, value: 0", "undetermined"),
         ("expression, of: p, scenario: few, value: 0.00", "confirmed"),
         ("expression, of: K - 1, scenario: few, value: 0", "confirmed"),
-        ("disease_free, scenario: people, value: {S: 319000}", "confirmed"),  # for 319444
-        ("disease_free, scenario: people, value: {S: 320000}", "confirmed"),
+        ("disease_free, scenario: people, value: {S: 319000}", "undetermined"),  # for 319444
+        ("disease_free, scenario: people, value: {S: 3.19e5}", "confirmed"),
         ("disease_free, scenario: people, value: {S: 300000}", "undetermined"),
         ("disease_free, scenario: people, value: {S: 318000}", "refuted"),
         ("disease_free, scenario: people, value: {S: 319000.0}", "refuted"),

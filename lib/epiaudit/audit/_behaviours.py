@@ -118,6 +118,14 @@ def _stable(system: System, inputs: Inputs) -> list[Equilibrium]:
     return [point for point in reachable_equilibria(system, inputs) if point.stable is not False]
 
 
+def _limits(system: System, inputs: Inputs) -> list[Equilibrium]:
+    """The stable equilibria; or, on a whole line of equilibria, the one at which the epidemic ends."""
+    points = _stable(system, inputs)
+    if conserved(system) and not any(point.stable for point in points) and (run := _burnt_out(system, inputs)):
+        return [Equilibrium("disease_free", dict(zip(run.states, run.y[:, -1].tolist(), strict=True)), (), None)]
+    return points
+
+
 def _final_distance(run: Run, point: Equilibrium, states: Sequence[sp.Symbol]) -> float:
     return max(abs(float(run[state.name][-1]) - point.state[state.name]) for state in states)
 
@@ -129,7 +137,7 @@ def _share(run: Run, point: Equilibrium, states: Sequence[sp.Symbol]) -> float:
 
 
 def _nearness(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
-    if not (points := _stable(system, inputs)):
+    if not (points := _limits(system, inputs)):
         return NO_EQUILIBRIUM
     run = _run(system, inputs, statement)
     share = min(_share(run, point, statement.states) for point in points)
@@ -231,7 +239,7 @@ def _ordered_distances(system: System, inputs: Inputs, statement: Trajectory) ->
     else:
         name, distances = "final distance from equilibrium", []
         for run, setting in zip(runs, settings, strict=True):
-            if not (points := _stable(system, setting)):
+            if not (points := _limits(system, setting)):
                 return NO_EQUILIBRIUM
             distances.append(min(_final_distance(run, point, statement.states) for point in points))
     clause = f"the {name} is {numbers(distances, 3)} {_for_each(statement)}"
