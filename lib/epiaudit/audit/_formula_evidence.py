@@ -25,13 +25,20 @@ SHOWN_SIZE = 60
 
 def side_by_side(claim: Claim, formula: Formula, reading: Reading, verdict: str, summary: str) -> Outcome:
     """The printed entries beside the true ones, with the notation of both."""
-    computed = short_forms(claim, formula, reading)
+    entries, computed = formula.entries, short_forms(claim, formula, reading)
+    if formula.quantity.name == "series":  # Papers print 87.5, and not 175/2.
+        entries, computed = ({key: _in_decimals(term) for key, term in side.items()} for side in (entries, computed))
     comparisons = tuple(
         Comparison(label(formula, key), printed, computed[key], key not in reading.gaps)
-        for key, printed in formula.entries.items()
+        for key, printed in entries.items()
     )
     texts = {key: plain(true) for key, true in computed.items()}
     return Outcome(verdict, summary, texts.get("", texts), _notation(claim, formula, computed), comparisons)
+
+
+def _in_decimals(expr: sp.Expr) -> sp.Expr:
+    parts = (term.as_coeff_Mul() for term in sp.Add.make_args(expr))
+    return sp.Add(*((number if number.is_Integer else sp.Float(number)) * rest for number, rest in parts))
 
 
 def _notation(claim: Claim, formula: Formula, computed: Entries) -> tuple[Line, ...]:
