@@ -10,7 +10,8 @@ from cycler import cycler
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
-from epiaudit.report._markdown import html_text, show, tex
+from epiaudit.report._markdown import html_text, show
+from epiaudit.report._tex import tex
 
 # Okabe and Ito's palette, without its yellow. Dashes tell the curves apart in print as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

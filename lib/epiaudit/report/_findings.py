@@ -14,18 +14,8 @@ from epiaudit.audit._finding import CONFIRMED, VERDICTS, Comparison, Finding, Li
 from epiaudit.audit._stability import prove_stability
 from epiaudit.model._names import suggest
 from epiaudit.report._letters import lettered
-from epiaudit.report._markdown import (
-    LINE_WIDTH,
-    Markdown,
-    aligned,
-    escape,
-    html_text,
-    math,
-    pipe_table,
-    show,
-    tex,
-    width,
-)
+from epiaudit.report._markdown import Markdown, aligned, escape, html_text, math, pipe_table, show
+from epiaudit.report._tex import LINE_WIDTH, tex, width
 
 SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
 CELL_WIDTH = 22  # a wider formula leaves the table for a line of its own
@@ -85,14 +75,13 @@ def evidence(paper: Paper, *claims: str, unfold: bool = False) -> None:
 
 
 def _matching(findings: Findings, patterns: Sequence[str]) -> list[Finding]:
-    ids = [finding.id for finding in findings]
-    chosen: list[str] = []
+    chosen: dict[str, Finding] = {}
     for pattern in patterns:
-        found = [name for name in ids if fnmatch.fnmatchcase(name, pattern)]
+        found = {finding.id: finding for finding in findings if fnmatch.fnmatchcase(finding.id, pattern)}
         if not found and pattern != "*":
-            raise InputError(f"no claim matches {pattern!r}; {suggest(pattern, ids)}")
-        chosen += found
-    return [findings[name] for name in dict.fromkeys(chosen)]
+            raise InputError(f"no claim matches {pattern!r}; {suggest(pattern, [f.id for f in findings])}")
+        chosen |= found
+    return list(chosen.values())
 
 
 def certificate(model: Model, point: str) -> None:

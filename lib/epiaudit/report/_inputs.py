@@ -5,13 +5,14 @@ from collections.abc import Mapping
 import sympy as sp
 
 from epiaudit._scenario import Scenario
-from epiaudit.report._markdown import Markdown, math, table, tex
+from epiaudit.report._markdown import Markdown, math, table
+from epiaudit.report._tex import tex
 
 
 def inputs(scenarios: Mapping[str, Scenario]) -> None:
     """Show parameters and initial values, a column for each scenario under its label. Values of ours are marked."""
     models = [scenario.model for scenario in scenarios.values()]
-    meanings = {name: meaning for model in models for name, meaning in model._system.meanings.items()}
+    meanings = {name: meaning for model in models for name, meaning in model.meanings.items()}
     started = {name for scenario in scenarios.values() for name in scenario.initial}
     labels = {p.name: math(p) for model in models for p in model.parameters}
     labels |= {s.name: Markdown(f"${tex(s)}(0)$") for model in models for s in model.states if s.name in started}

@@ -94,7 +94,7 @@ def elasticity_chart(scenario: Scenario, *, caption: str) -> None:
     found = {p: scenario.evaluate(formula) for p, formula in scenario.model.elasticities().items()}
     order = sorted(found, key=lambda p: (round(found[p], 9), p.name))
     values = [found[p] for p in order]
-    meanings = scenario.model._system.meanings
+    meanings = scenario.model.meanings
     names = [", ".join(filter(None, [label(meanings.get(p.name, "")), symbol_label(p)])) for p in order]
     fig, axes = canvas(height=0.9 + 0.28 * len(order))
     bars = axes.barh(names, values, color=[COLOURS[value > 0] for value in values])
