@@ -140,9 +140,9 @@ class Track:
             return rates
         is_slight = np.abs(states - self.state) <= self.local_tolerance(np.abs(self.state))
         for row, t in enumerate(times if is_slight.any() else ()):
-            rates[row] = rhs.along([t], states[row][None])[0]
+            rates[row] = rhs.at_one(t, states[row])
             if not np.isfinite(rates[row]).all():
-                rates[row] = rhs.along([t], np.where(is_slight[row], self.state, states[row])[None])[0]
+                rates[row] = rhs.at_one(t, np.where(is_slight[row], self.state, states[row]))
         return rates
 
     def _linearize(self, times: list[float], states: Array, rates: Array, size: Array) -> Array:

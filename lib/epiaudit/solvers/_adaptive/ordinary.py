@@ -1,20 +1,18 @@
 """Order 1: SciPy's LSODA, which detects stiffness, repeated at finer tolerances until two runs agree."""
 
-import itertools
-import warnings
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from scipy.integrate import LSODA
 
-from epiaudit.solvers._common.dense import Part, joined
-from epiaudit.solvers._common.growth import Mask, e_foldings
-from epiaudit.solvers._common.problem import Array, Problem, Solution
+from epiaudit.solvers._adaptive.lsoda import Trail, run_lsoda
+from epiaudit.solvers._common.growth import Mask, is_growing
+from epiaudit.solvers._common.problem import EPSILON, TINY, Array, Problem, Solution
 from epiaudit.solvers._common.progress import Progress
 
 FINEST_RTOL = 2.3e-14  # SciPy accepts no less
 FINEST_ATOL = 1e-100  # LSODA squares the weighted errors
 REFINEMENT = 30.0  # of rtol, from one run to the next
+BATCH = 64  # points whose Jacobians are held in memory together
 
 
 def solve_ordinary(problem: Problem, progress: Progress) -> Solution | None:
@@ -38,64 +36,34 @@ def solve_ordinary(problem: Problem, progress: Progress) -> Solution | None:
 
 
 def _run(problem: Problem, times: Array | None, rtol: float, atol: Array, progress: Progress) -> Solution | None:
-    """Run LSODA once, and return the solution at ``times``, or else at its own steps. Return None if it fails."""
     atol = np.maximum(atol, FINEST_ATOL)
-    reached, states, done = [problem.start], [], 0
-    parts: list[Part] = []
-    present = problem.y0 != 0
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", message="lsoda")  # its status says the same
-        for solver in _steps(problem, rtol, atol):
-            stuck = solver.status == "failed" or solver.t == reached[-1] or len(reached) > problem.max_steps
-            if stuck or not np.isfinite(solver.y).all():
-                return None
-            reached.append(solver.t)
-            if len(reached) % 2 == 0 or solver.status == "finished":
-                present |= solver.y != 0
-                if _can_regrow(problem, solver.t, solver.y, present & (np.abs(solver.y) <= 10 * atol)):
-                    return None
-            is_last = solver.t == problem.end
-            if times is None:
-                states.append(solver.y)
-            elif done < times.size and (solver.t >= times[done] or is_last):
-                upto = times.size if is_last else int(times.searchsorted(solver.t, "right"))
-                states.append(solver.dense_output()(times[done:upto]).T)
-                done = upto
-            if problem.is_dense:
-                parts.append((solver.t, solver.dense_output()))
-            progress((solver.t - problem.start) / problem.span)
-    times, values = (np.array(reached), [problem.y0, *states]) if times is None else (times, states)
-    y = np.vstack(values)
-    y[times <= problem.start] = problem.y0  # interpolation would round it
-    return Solution(times, y.T, problem.rhs.evaluations, len(reached) - 1, joined(problem, parts))
+    if (found := run_lsoda(problem, times, rtol, atol, progress)) is None or _may_lose_a_seed(problem, found[1], atol):
+        return None
+    return replace(found[0], nfev=problem.rhs.evaluations)
 
 
-def _steps(problem: Problem, rtol: float, atol: Array) -> Iterator[LSODA]:
-    """Yield the solver after each step. It starts afresh at each switch, and sees only its own side of one."""
-    state = problem.y0
-    for start, end in itertools.pairwise((problem.start, *problem.switches, problem.end)):
-        first = start + 8 * np.spacing(abs(start)) if problem.switches else start
-        last = end - 8 * np.spacing(abs(end)) if problem.switches else end
-
-        def rates(t: float, y: Array, first: float = first, last: float = last) -> Array:
-            return problem.rhs.along([min(max(t, first), last)], y[None])[0]
-
-        solver = LSODA(rates, start, state, end, rtol=rtol, atol=atol, max_step=_longest_step(problem))
-        while solver.status == "running":
-            solver.step()
-            yield solver
-        state = solver.y
+def _may_lose_a_seed(problem: Problem, trail: Trail, atol: Array) -> bool:
+    """Tell whether, at any second step, the states that have sunk to about ``atol`` would be able to grow."""
+    times, states = np.array(trail.times), np.array(trail.states)
+    sunk = np.logical_or.accumulate(states != 0) & (np.abs(states) <= 10 * atol)
+    sunk[-2::-2] = False
+    for among in np.unique(sunk[sunk.any(axis=1)], axis=0):
+        rows = np.flatnonzero((sunk == among).all(axis=1))
+        for batch in np.array_split(rows, 1 + rows.size // BATCH):
+            if _can_grow(problem, times[batch].tolist(), states[batch], among):
+                return True
+    return False
 
 
-def _can_regrow(problem: Problem, t: float, y: Array, sunk: Mask) -> bool:
-    if not sunk.any():
-        return False
-    jacobian = problem.rhs.jacobian(t, y, problem.rhs.along([t], y[None])[0], np.abs(y) + problem.atol)
-    return e_foldings(jacobian, problem.orders, problem.span, sunk) > 1
-
-
-def _longest_step(problem: Problem) -> float:
-    """Return the longest step allowed: the widest gap between output times, so that no pulse they show is missed."""
-    times = np.concatenate([[problem.start], [] if problem.t_eval is None else problem.t_eval, [problem.end]])
-    widest_gap = max(float(np.diff(times).max()), 10 * problem.span / problem.max_steps)
-    return min(widest_gap, problem.step or np.inf)
+def _can_grow(problem: Problem, times: list[float], states: Array, among: Mask) -> bool:
+    """Tell whether, at one of these points, the states in ``among`` have a mode that grows e-fold over the span."""
+    rates, columns = problem.rhs.along(times, states), []
+    nudges = np.copysign(EPSILON**0.5 * (np.abs(states) + problem.atol) + TINY, states)
+    for state in np.flatnonzero(among):
+        moved = states.copy()
+        moved[:, state] += nudges[:, state]
+        columns.append((problem.rhs.along(times, moved) - rates)[:, among] / nudges[:, state, None])
+    if not np.isfinite(jacobians := problem.span * np.stack(columns, axis=2)).all():
+        return True  # It cannot be ruled out.
+    modes = np.linalg.eigvals(jacobians)
+    return bool((is_growing(modes, np.ones(1)) & (np.abs(modes) > 1)).any())

@@ -62,6 +62,18 @@ class RightHandSide:
             rates[:] = np.nan
         return rates
 
+    def at_one(self, t: float, y: Array) -> Array:
+        """The same as `along` for a single state, without the cost of its loop."""
+        self.evaluations += 1
+        rate = y.copy()
+        try:
+            rate[...] = self.at(t, rate)
+        except DOMAIN_ERRORS as error:
+            if not is_out_of_domain(error):
+                raise
+            rate[:] = np.nan
+        return rate
+
     def jacobian(self, t: float, y: Array, rate: Array, size: Array) -> Array:
         """Return df/dy where f(t, y) = ``rate``. A state of typical magnitude ``size`` is nudged in proportion."""
         nudge = np.copysign(EPSILON**0.5 * np.where(size > TINY, size, EPSILON**0.5), y)
@@ -88,7 +100,7 @@ class RightHandSide:
     def _agrees(self, matrix: Array, t: float, y: Array, rate: Array, nudge: Array) -> bool:
         """Test a Jacobian in one irregular direction. A wrong one can make Newton's method stop early."""
         move = nudge * (2 + np.sin(np.arange(y.size)))
-        change = self.along([t], (y + move)[None])[0] - rate
+        change = self.at_one(t, y + move) - rate
         allowed = 0.01 * np.abs(matrix) @ np.abs(move) + 8 * EPSILON * np.abs(rate)
         return bool(np.isfinite(matrix).all() and (np.abs(matrix @ move - change) <= allowed).all())
 
