@@ -27,7 +27,7 @@ def is_root(expr: sp.Basic) -> bool:
 
 
 def rational(number: flint.fmpq) -> sp.Rational:
-    return sp.Rational(int(number.p), int(number.q))
+    return sp.Rational.from_coprime_ints(int(number.p), int(number.q))
 
 
 def evaluate(expr: sp.Expr, values: Values) -> sp.Expr:
@@ -80,7 +80,7 @@ def real_value(expr: sp.Expr, values: Values) -> sp.Expr:
 
 
 def as_fraction(
-    expr: sp.Expr, values: Values, known: dict[sp.Expr, flint.fmpq], rounding: Rounding | None = None
+    expr: sp.Expr, values: Values, known: dict[int, flint.fmpq], rounding: Rounding | None = None
 ) -> flint.fmpq:
     """Evaluate in rational arithmetic, which is fifty times faster than substitution.
 
@@ -88,7 +88,7 @@ def as_fraction(
     """
     if expr.is_Rational:
         return flint.fmpq(expr.p, expr.q)
-    if (found := known.get(expr)) is None:
+    if (found := known.get(id(expr))) is None:  # SymPy shares equal parts, and its hashing is slow.
         if expr.is_Add or expr.is_Mul:
             first, *others = [as_fraction(arg, values, known, rounding) for arg in expr.args]
             found = sum(others, first) if expr.is_Add else math.prod(others, start=first)
@@ -101,7 +101,7 @@ def as_fraction(
             found = flint.fmpq(value.p, value.q)
         else:
             found = as_fraction(values[expr], {}, known, rounding)
-        known[expr] = found
+        known[id(expr)] = found
     return found
 
 
@@ -111,7 +111,7 @@ def in_decimals(number: sp.Expr, digits: int) -> sp.Rational:
 
 
 def is_finite(value: sp.Expr) -> bool:
-    return bool(value.is_number and value.is_finite)
+    return bool(value.is_Rational or (value.is_number and value.is_finite))
 
 
 def sign_at(expr: sp.Expr, values: Values) -> int | None:
@@ -121,6 +121,8 @@ def sign_at(expr: sp.Expr, values: Values) -> int | None:
     fractions, in the values or the expression, are taken to be right to 30 digits only.
     """
     value = _beyond_noise(expr, values)
+    if value.is_Rational:  # SymPy would consult its assumptions, which takes longer than the evaluation.
+        return int(value.p > 0) - int(value.p < 0)
     return int(sp.sign(value)) if is_finite(value) and value.is_real else None
 
 
@@ -155,9 +157,10 @@ def _beyond_noise(expr: sp.Expr, values: Values) -> sp.Expr:
         return number * (1 + NOISE * draw.randint(-(10**6), 10**6) / 10**5) if _may_be_rounded(number) else number
 
     constants = {number: moved(number) for number in _rounded_numbers(expr)}
-    if not (constants or not value.is_real or any(map(_may_be_rounded, values.values()))):
+    is_real = value.is_Rational or value.is_real
+    if is_real and not constants and not any(map(_may_be_rounded, values.values())):
         return value
     # A complex value has not been checked at two precisions, so its exact inputs are moved as well.
-    inputs = {s: moved(x if value.is_real else x.evalf(DIGITS)) for s, x in sorted(values.items(), key=str)}
+    inputs = {s: moved(x if is_real else x.evalf(DIGITS)) for s, x in sorted(values.items(), key=str)}
     again = evaluate(substituted(expr, constants), inputs)
     return value if is_finite(again) and 2 * abs(again - value) < abs(value) else sp.S.Zero

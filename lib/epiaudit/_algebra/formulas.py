@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import random
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import flint
 import sympy as sp
@@ -306,6 +306,21 @@ def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
     if expr.is_Add or expr.is_Mul or expr.is_Pow:
         return frozenset().union(*map(symbols_in, expr.args))
     return frozenset(expr.free_symbols)
+
+
+def replaced(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+    """The same as `xreplace` of symbols, but it visits a repeated part once, and skips one that has none of them."""
+    done: dict[int, sp.Basic] = {}
+    names = frozenset(values)
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if not (node.is_Add or node.is_Mul or node.is_Pow):
+            return node.xreplace(values)
+        if id(node) not in done:
+            done[id(node)] = node if names.isdisjoint(symbols_in(node)) else node.func(*map(visit, node.args))
+        return done[id(node)]
+
+    return visit(expr)
 
 
 def ordered(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:

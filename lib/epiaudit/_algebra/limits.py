@@ -13,6 +13,7 @@ import contextlib
 import ctypes
 import functools
 import math
+import os
 import sys
 import threading
 import time
@@ -57,27 +58,59 @@ def within(seconds: float, work: Callable[[], T]) -> T:
 
     worker = ctypes.c_ulong(threading.get_ident())
     used, allowed = _stopwatch(), seconds * (TRACED_SLOWDOWN if _is_traced() else 1)
-    done, lock = threading.Event(), threading.Lock()
 
-    def watch() -> None:
-        while not done.wait(0.1):
-            with lock:
-                if not done.is_set() and used() > allowed:
-                    ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Expired))
+    def guard() -> None:
+        if used() > allowed:
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(worker, ctypes.py_object(Expired))
 
     try:
         try:
-            threading.Thread(target=watch, name=_WATCHER, daemon=True).start()
+            _watcher.add(guard)
             return work()
         finally:
-            with lock:
-                done.set()
+            with _watcher.lock:
+                _watcher.guards.discard(guard)
     except Expired:
         raise OutOfTime(f"the work took more than {seconds:g} s") from None
     except RecursionError:
         raise TooLarge("the formula is nested too deeply") from None
     finally:
-        done.set()
+        _watcher.guards.discard(guard)
+
+
+class _Watcher:
+    """A thread that calls each guard ten times a second, and ends when none is left. One to a limit would be slow."""
+
+    def __init__(self) -> None:
+        self.guards: set[Callable[[], None]] = set()
+        self.lock, self._is_running = threading.Lock(), False
+
+    def add(self, guard: Callable[[], None]) -> None:
+        with self.lock:
+            self.guards.add(guard)
+            if not self._is_running:
+                threading.Thread(target=self._watch, name=_WATCHER, daemon=True).start()
+                self._is_running = True
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(0.1)
+            with self.lock:
+                if not self.guards:
+                    self._is_running = False
+                    return
+                for guard in self.guards.copy():
+                    guard()
+
+
+def _new_watcher() -> None:
+    global _watcher
+    _watcher = _Watcher()
+
+
+_watcher = _Watcher()
+if hasattr(os, "register_at_fork"):  # A forked process inherits no threads.
+    os.register_at_fork(after_in_child=_new_watcher)
 
 
 def _stopwatch() -> Callable[[], float]:

@@ -9,6 +9,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import flint
+from flint.utils.flint_exceptions import DomainError
+
 from epiaudit._algebra.limits import spend
 from epiaudit._errors import TooLarge
 
@@ -18,6 +21,8 @@ MAX_TERMS = 400_000
 MAX_GCD_TERMS = 20_000
 MAX_FACTOR_TERMS = 20_000
 MAX_DEGREE = 400
+SHORT = 8  # terms
+_ZERO = flint.fmpq(0)
 
 
 def weight(poly: Poly) -> int:
@@ -38,7 +43,21 @@ def gcd(a: Poly, b: Poly) -> Poly:
     if max(len(a), len(b)) > MAX_GCD_TERMS and min(len(a), len(b)) > 1:
         raise TooLarge("the formula grows too large")
     spend(10 + 3 * (weight(a) + weight(b)))
-    return a.gcd(b)
+    short, long = (a, b) if len(a) <= len(b) else (b, a)
+    return _gcd_by_trial(short, long) if 1 < len(short) <= SHORT and len(long) > 10 * SHORT else a.gcd(b)
+
+
+def _gcd_by_trial(short: Poly, long: Poly) -> Poly:
+    """Divide by each factor of the short polynomial in turn. FLINT's general method takes ten times as long."""
+    common = short**0
+    for factor, power in short.factor()[1]:
+        for _ in range(power):
+            try:
+                long = long / factor
+            except DomainError:
+                break
+            common *= factor
+    return common / common.leading_coefficient()
 
 
 def factorise(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
@@ -63,8 +82,11 @@ def coefficients(poly: Poly, index: int) -> list[Poly]:
 
 def common_sign(poly: Poly) -> int | None:
     """The sign that all the coefficients share, which is the polynomial's sign at positive arguments."""
-    signs = {1 if c > 0 else -1 for c in poly.coeffs()}
-    return None if len(signs) > 1 else next(iter(signs), 0)
+    if not (values := poly.coeffs()):
+        return 0
+    if values[0] > _ZERO:
+        return 1 if all(value > _ZERO for value in values) else None
+    return -1 if all(value < _ZERO for value in values) else None
 
 
 def determinant(rows: Sequence[Sequence[Poly]]) -> Poly:
@@ -95,7 +117,7 @@ class Ratio:
     def reduced(top: Poly, bottom: Poly) -> "Ratio":
         if bottom.is_zero():
             raise ZeroDivisionError("the formula divides by zero")
-        if bottom.is_one():
+        if bottom.is_one() or top.is_one():
             return Ratio(top, bottom)
         common = gcd(top, bottom)
         return Ratio(top, bottom) if common.is_one() else Ratio(top / common, bottom / common)

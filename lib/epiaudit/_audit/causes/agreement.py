@@ -3,6 +3,7 @@
 import cmath
 import contextlib
 import functools
+import itertools
 import random
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -72,7 +73,7 @@ def sample(target: Result, point: Values, first_seed: int = 0) -> Values:
     seeds = range(first_seed * SAMPLE_TRIES, (first_seed + 1) * SAMPLE_TRIES)
     samples = ({symbol: _irregular(symbol.name, seed) for symbol in symbols} | dict(claim.given) for seed in seeds)
     first = next(samples)
-    return next((values for values in (first, *samples) if are_real_at(point.values(), values)), first)
+    return next((values for values in itertools.chain([first], samples) if are_real_at(point.values(), values)), first)
 
 
 @functools.lru_cache(maxsize=4096)

@@ -17,7 +17,7 @@ import sympy as sp
 from epiaudit._algebra import characteristic
 from epiaudit._algebra.derivatives import jacobian
 from epiaudit._algebra.evaluation import Values, evaluate, is_finite
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.formulas import ordered, symbols_in
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._analysis.reproduction.next_generation import r0
@@ -240,7 +240,7 @@ def _value(expr: sp.Expr, values: tuple[sp.Expr, ...]) -> sp.Expr:
 
 @functools.lru_cache(maxsize=1024)
 def _symbols(expr: sp.Expr) -> list[sp.Symbol]:
-    return ordered(expr.free_symbols)
+    return ordered(symbols_in(expr))
 
 
 @functools.lru_cache(maxsize=1024)

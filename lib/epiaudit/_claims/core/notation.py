@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered, size
+from epiaudit._algebra.formulas import ordered, replaced, size, symbols_in
 from epiaudit._analysis.reproduction.next_generation import r0
 from epiaudit._analysis.reproduction.value import r0_value
 from epiaudit._claims.core.claim import R0, Claim
@@ -18,12 +18,13 @@ SHOWN_SIZE = 60
 def uses_r0(claim: Claim, expr: sp.Basic) -> bool:
     """Whether the expression mentions the model's R0, as opposed to a name R0 of the file's own."""
     system = claim.system
-    return expr.xreplace(claim.where).has(R0) and R0 not in (*system.parameters, *system.states, *system.definitions)
+    is_mentioned = any(R0 in symbols_in(claim.where.get(name, name)) for name in symbols_in(expr))
+    return is_mentioned and R0 not in (*system.parameters, *system.states, *system.definitions)
 
 
 def unabbreviated(claim: Claim, expr: sp.Basic) -> sp.Basic:
     """A printed expression in the model's own symbols and R0."""
-    return expr.xreplace(claim.where).xreplace(claim.system.definitions)
+    return replaced(replaced(expr, claim.where), claim.system.definitions)
 
 
 def spelled_out(claim: Claim, expr: sp.Basic, r0_is: sp.Expr | None = None) -> sp.Basic:
@@ -31,7 +32,7 @@ def spelled_out(claim: Claim, expr: sp.Basic, r0_is: sp.Expr | None = None) -> s
     full = unabbreviated(claim, expr)
     if not uses_r0(claim, expr):
         return full
-    return full.xreplace({R0: _our_r0(claim) if r0_is is None else r0_is})
+    return replaced(full, {R0: _our_r0(claim) if r0_is is None else r0_is})
 
 
 def _our_r0(claim: Claim) -> sp.Expr:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, ordered, sign, size
+from epiaudit._algebra.formulas import Field, ordered, replaced, sign, size
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.polynomials import factorise, gcd
@@ -46,12 +46,12 @@ def special_cases(
             continue
         with contextlib.suppress(ZeroDivisionError):
             is_empty = shape not in ("matrix", "spectrum") and all(
-                is_zero(computed[key].xreplace(case)) for key in gaps
+                is_zero(replaced(computed[key], case)) for key in gaps
             )
             if (
                 not is_empty
                 and _is_a_model(system, case, region)
-                and all(is_zero(g.xreplace(case)) for g in gaps.values())
+                and all(is_zero(replaced(g, case)) for g in gaps.values())
             ):
                 found += [equation(*item) for item in case.items()]
     return sorted(found, key=str)

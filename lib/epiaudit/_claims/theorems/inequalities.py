@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 
 import sympy as sp
 
@@ -206,8 +206,12 @@ def _refutation(
 
 def _fails_clearly(margin: sp.Expr, values: Values) -> bool:
     """Whether the margin is negative, away from a tie in a maximum, where a derivative has no value."""
-    is_at_tie = any(sign_at(step.args[0], values) == 0 for step in margin.atoms(sp.Heaviside))
-    return not is_at_tie and sign_at(margin, values) == -1
+    return sign_at(margin, values) == -1 and all(sign_at(step, values) != 0 for step in _steps_in(margin))
+
+
+@lru_cache(maxsize=64)  # A search tries one margin at many values.
+def _steps_in(margin: sp.Expr) -> list[sp.Expr]:
+    return [step.args[0] for step in margin.atoms(sp.Heaviside)]
 
 
 KINDS = (theorem_kind("inequality", "{then}", check_inequality, ("then",), ("point",)),)

@@ -25,7 +25,7 @@ def tune_process() -> None:
     os.environ.setdefault("SYMPY_CACHE_SIZE", "30000")  # The default of 1000 forgets a model between two claims.
     for library in ("OPENBLAS", "OMP", "MKL"):  # Our matrices are small, and idle threads spin on the other cores.
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
-    gc.set_threshold(1_000_000)  # Expressions are many and long-lived, and seldom form cycles.
+    gc.set_threshold(3_000_000)  # Expressions are many and long-lived, and seldom form cycles.
     atexit.register(gc.freeze)  # Nor need they be searched for cycles as the process ends.
 
 
