@@ -59,6 +59,12 @@ class _Parser(argparse.ArgumentParser):
         show(self.format_help().splitlines())
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        show([f"epiaudit {installed_version()}"])
+        parser.exit()
+
+
 def _jobs(text: str) -> int:
     if not (text.isascii() and text.isdigit() and 1 <= int(text) <= _MAX_JOBS):
         raise argparse.ArgumentTypeError(f"give a whole number from 1 to {_MAX_JOBS}, not {text!r}")
@@ -72,7 +78,7 @@ def _parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 when the job ran, 1 under --strict when a claim is not confirmed, 2 for bad input.",
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"epiaudit {installed_version()}")
+    parser.add_argument("--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, purpose: str, *, has_json: bool = False) -> argparse.ArgumentParser:

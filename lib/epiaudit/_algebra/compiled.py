@@ -35,12 +35,12 @@ def _without_cancellation(expr: sp.Expr) -> sp.Expr:
 
 def compile_array(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol]) -> Callable[[Array], Array]:
     """A function from an array of values to an array of results, which are NaN where a formula is undefined."""
-    function = compile_list(exprs, symbols, "math")
+    function, count = compile_list(exprs, symbols, "math"), len(exprs)
 
     def at(values: Array) -> Array:
         try:
-            return np.array(function(*values.tolist()), dtype=float)
+            return np.fromiter(function(*values.tolist()), float, count)
         except (ArithmeticError, ValueError, TypeError):
-            return np.full(len(exprs), np.nan)
+            return np.full(count, np.nan)
 
     return at

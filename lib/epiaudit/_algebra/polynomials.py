@@ -6,7 +6,7 @@ Every operation that can grow is bounded, because no time limit can interrupt co
 import functools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import flint
@@ -31,6 +31,8 @@ def weight(poly: Poly) -> int:
 
 
 def multiply(a: Poly, b: Poly) -> Poly:
+    if a.is_one() or b.is_one():
+        return b if a.is_one() else a
     spend(10 + weight(a) * weight(b) / 20)
     if len(a) * len(b) <= MAX_WORK and a.total_degree() + b.total_degree() <= MAX_DEGREE:
         product = a * b
@@ -50,7 +52,7 @@ def gcd(a: Poly, b: Poly) -> Poly:
 def _gcd_by_trial(short: Poly, long: Poly) -> Poly:
     """Divide by each factor of the short polynomial in turn. FLINT's general method takes ten times as long."""
     common = short**0
-    for factor, power in short.factor()[1]:
+    for factor, power in _factors(short)[1]:
         for _ in range(power):
             try:
                 long = long / factor
@@ -64,10 +66,29 @@ def factorise(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
     """The constant factor and the (factor, power) pairs. Of a very large polynomial, only monomials are split off."""
     spend(100 + weight(poly) * (10 + 3 * poly.context().nvars()))
     if len(poly) <= MAX_FACTOR_TERMS:
-        return poly.factor()
+        return _factors(poly)
     content = poly.term_content()
     constant, factors = content.factor()
     return constant, [*factors, (poly / content, 1)]
+
+
+def _factors(poly: Poly) -> tuple[Any, list[tuple[Poly, int]]]:
+    constant, factors = _remembered_factors(_Written(poly.context(), poly.str(), poly))
+    return constant, list(factors)
+
+
+@dataclass(frozen=True)
+class _Written:
+    """A polynomial that can be the key of a cache."""
+
+    context: Any
+    text: str
+    poly: Poly = field(compare=False)
+
+
+@functools.lru_cache(maxsize=1024)  # More than half of the polynomials in an audit have been factorised before.
+def _remembered_factors(written: _Written) -> tuple[Any, list[tuple[Poly, int]]]:
+    return written.poly.factor()
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:
@@ -148,6 +169,8 @@ def common_denominator(ratios: Sequence[Ratio]) -> tuple[list[Poly], Poly]:
     for ratio in ratios[1:]:
         if not ratio.bottom.is_one():
             common = multiply(common, ratio.bottom / gcd(common, ratio.bottom))
+    if common.is_one():
+        return [ratio.top for ratio in ratios], common
     return [multiply(ratio.top, common / ratio.bottom) for ratio in ratios], common
 
 

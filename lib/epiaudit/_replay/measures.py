@@ -1,6 +1,7 @@
 """What a fact can be about. Each measure is plain data, and calling it with a `Lab` works out its value."""
 
 import itertools
+import functools
 import math
 from dataclasses import dataclass
 from typing import Protocol
@@ -191,18 +192,20 @@ class SeriesTerm:
     def __call__(self, lab: Lab) -> Number:
         states, q = lab.system.states, lab.at[self.order]
         ring, lam, tau = sp.ring("lam tau", sp.QQ)  # tau stands for t^q.
-        rates = [sp.Poly(rate, *states).terms() for rate in lab.system.rates.values()]
+        rates = [
+            [(powers, _fraction(lab.value(c))) for powers, c in _terms(rate, states)]
+            for rate in lab.system.rates.values()
+        ]
+        weight = functools.cache(lambda j: _fraction(mp.gammaprod([j * q + 1], [j * q + q + 1])))
         x = start = [ring(_fraction(lab.value(self.start[state]))) for state in states]
 
-        def integral(terms: list[tuple[tuple[int, ...], sp.Expr]], x: list[Number]) -> Number:
+        def integral(terms: list[tuple[tuple[int, ...], Number]], x: list[Number]) -> Number:
             f = ring.zero
             for powers, c in terms:
                 product = math.prod(y for y, power in zip(x, powers, strict=True) for _ in range(power))
-                f += _fraction(lab.value(c)) * (lam * product if any(powers) else 1)
+                f += c * (lam * product if any(powers) else 1)
             kept = ((i, j, c) for (i, j), c in f.terms() if i <= self.n)
-            return sum(
-                c * _fraction(mp.gammaprod([j * q + 1], [j * q + q + 1])) * lam**i * tau ** (j + 1) for i, j, c in kept
-            )
+            return sum(c * weight(j) * lam**i * tau ** (j + 1) for i, j, c in kept)
 
         for _ in range(self.n + 1):
             x = [x0 + integral(terms, x) for x0, terms in zip(start, rates, strict=True)]
@@ -212,6 +215,11 @@ class SeriesTerm:
             for (i, j), c in terms
             if i == self.n
         )
+
+
+@functools.lru_cache(maxsize=64)  # Each term of a series is a claim of its own.
+def _terms(rate: sp.Expr, states: tuple[sp.Symbol, ...]) -> list[tuple[tuple[int, ...], sp.Expr]]:
+    return list(sp.Poly(rate, *states).terms())
 
 
 def _fraction(number: Number) -> Number:

@@ -1,5 +1,6 @@
 """Lines of evidence: words and mathematics in reading order, and their form as plain text."""
 
+import functools
 from collections.abc import Iterable
 from typing import Any
 
@@ -26,6 +27,9 @@ def plain(item: Any) -> str:
 
 
 class _Text(sp.StrPrinter):
+    def _print_Add(self, expr: sp.Add, order: str | None = None) -> str:
+        return _sum_text(expr)
+
     def _print_gamma(self, call: sp.Expr) -> str:
         return f"Gamma({self._print(call.args[0])})"
 
@@ -35,6 +39,11 @@ class _Text(sp.StrPrinter):
     def _print_Derivative(self, slope: sp.Derivative) -> str:
         of = self._print(slope.expr)
         return f"∂{of if slope.expr.is_Symbol else f'({of})'}/∂{slope.variables[0]}"
+
+
+@functools.lru_cache(maxsize=4096)  # Putting terms in order is slow, and the same brackets recur.
+def _sum_text(expr: sp.Add) -> str:
+    return str(sp.StrPrinter._print_Add(_Text(), expr))
 
 
 def number_text(number: complex, digits: int = DIGITS) -> str:

@@ -25,7 +25,7 @@ def is_isolated(branch: Branch) -> bool:
 
 
 def is_non_negative(point: Values) -> bool:
-    return all(is_finite(value) and value.is_nonnegative for value in point.values())
+    return all(x.p >= 0 if x.is_Rational else is_finite(x) and x.is_nonnegative for x in point.values())
 
 
 def same_point(one: Values, other: Values) -> bool:

@@ -89,20 +89,24 @@ def _entries(claim: Claim, value: Value) -> Function:
 
 def _eigenvalues(claim: Claim, value: Value, target: Array) -> Function:
     """A function from the parameters, followed by the states, to the eigenvalue nearest each target."""
-    from scipy.optimize import linear_sum_assignment  # SciPy is slow to load, and most commands never need it.
+    from scipy.linalg.lapack import dgeev  # SciPy is slow to load, and most commands never need it.
+    from scipy.optimize import linear_sum_assignment
 
     system = claim.system
     matrix = matrix_of(claim, value.quantity, system, {state: state for state in system.states})
     entries = compile_array(list(matrix), (*system.parameters, *system.states))
-    shifted = target[:, None, None] * np.array([1, 0.1, 10])
-    penalty = np.array([0, 0.1, 0.1]) * np.sqrt(np.abs(shifted))  # A slipped point is the last resort.
+    shape, nothing = matrix.shape, np.full(len(target), np.nan, dtype=complex)
+    shifted = np.outer([1, 0.1, 10], target)[:, :, None]
+    penalty = np.array([0, 0.1, 0.1])[:, None, None] * np.sqrt(np.abs(shifted))  # A slipped point is the last resort.
 
     def read(z: Array) -> Array:
-        numbers = entries(z).reshape(matrix.shape)
-        if not np.isfinite(numbers).all():
-            return np.full(len(target), np.nan, dtype=complex)
-        roots = np.linalg.eigvals(numbers)
-        costs = (np.sqrt(np.abs(shifted - roots[:, None])) + penalty).min(axis=2)
+        if not np.isfinite(numbers := entries(z).reshape(shape)).all():
+            return nothing
+        real, imaginary, _, _, has_failed = dgeev(numbers, compute_vl=0, compute_vr=0)  # NumPy's wrapper costs as much.
+        if has_failed:
+            return nothing
+        roots = real + 1j * imaginary
+        costs = np.minimum.reduce(np.sqrt(np.abs(shifted - roots)) + penalty)
         return roots[linear_sum_assignment(costs)[1]]
 
     return read

@@ -1,12 +1,13 @@
 """What is installed: our own version, and the optional dependency of `import` and `export`."""
 
 import importlib
-from importlib.metadata import PackageNotFoundError, version
 
 from epiaudit._errors import InputError
 
 
 def installed_version() -> str:
+    from importlib.metadata import PackageNotFoundError, version  # It is slow to load, and seldom needed.
+
     try:
         return version("epiaudit")
     except PackageNotFoundError:

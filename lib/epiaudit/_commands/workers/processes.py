@@ -26,6 +26,7 @@ def tune_process() -> None:
     for library in ("OPENBLAS", "OMP", "MKL"):  # Our matrices are small, and idle threads spin on the other cores.
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     gc.set_threshold(3_000_000)  # Expressions are many and long-lived, and seldom form cycles.
+    sys.setswitchinterval(0.0005)  # A worker is idle until the thread that serves it has had its turn.
     atexit.register(gc.freeze)  # Nor need they be searched for cycles as the process ends.
 
 
@@ -36,11 +37,13 @@ def cores() -> int:
 
 def worthwhile_processes(files: Sequence[Path]) -> int:
     """How many processes, this one included, are likely to shorten the audit of these files."""
-    size = 0
-    for file in files:
-        with contextlib.suppress(OSError, ValueError):  # Reading the file will report that.
-            size += file.stat().st_size
-    return min(cores(), MAX_PROCESSES, 1 + size // BYTES_PER_WORKER)
+    return min(cores(), MAX_PROCESSES, 1 + sum(map(size_of, files)) // BYTES_PER_WORKER)
+
+
+def size_of(file: Path) -> int:
+    with contextlib.suppress(OSError, ValueError):  # Reading the file will report that.
+        return file.stat().st_size
+    return 0
 
 
 @contextlib.contextmanager

@@ -11,10 +11,11 @@ from epiaudit._api.paper import Paper, load
 from epiaudit._audit.finding import Finding
 from epiaudit._audit.run import Auditor, auditor
 from epiaudit._audit.transfer import read_findings
-from epiaudit._commands.workers.processes import Worker
+from epiaudit._commands.workers.processes import Worker, size_of
 from epiaudit._commands.workers.progress import Progress
 from epiaudit._commands.workers.tasks import Job, Task, take, tasks_of
 from epiaudit._commands.workers.worker import READY
+from epiaudit._errors import InputError
 
 _WAKE_SECONDS = 0.2  # On Windows, Ctrl-C cannot end a wait that has no limit.
 
@@ -26,17 +27,29 @@ def audited(files: Sequence[Path], workers: Sequence[Worker], shows_progress: bo
         with contextlib.suppress(RuntimeError):  # The system may refuse a thread, and that worker then stays idle.
             for worker in workers:
                 threading.Thread(target=team.employ, args=(worker,), daemon=True).start()
-        papers = []
-        for file in files:
-            papers.append(load(file))
-            team.add(Job(papers[-1]._document, tasks_of(papers[-1]._document)))
-        for paper, job in zip(papers, team.jobs, strict=True):
+        for paper, job in _read(files, team):
             with team.progress.shown():
                 team.work_until_done(job, is_alone=not workers)
             paper._findings = Findings([job.found[claim.id] for claim in job.document.claims])
             yield paper
     finally:
         team.dismiss()
+
+
+def _read(files: Sequence[Path], team: "_Team") -> list[tuple[Paper, Job]]:
+    """Give the team the largest file first, since a worker starts on it at once. A fault is still reported in order."""
+    read, faults = {}, {}
+    for k in sorted(range(len(files)), key=lambda k: -size_of(files[k])):
+        try:
+            paper = load(files[k])
+        except (InputError, OSError) as fault:
+            faults[k] = fault
+            continue
+        read[k] = paper, Job(paper._document, tasks_of(paper._document))
+        team.add(read[k][1])
+    if faults:
+        raise faults[min(faults)]
+    return [read[k] for k in range(len(files))]
 
 
 class _Team:

@@ -126,9 +126,10 @@ class Table:
                 found = [group for group in found if group[1] in (SYMBOL, EXTRA)]
             if found:
                 self._groups += [(Edit(scope, body, path, kind, body), options) for path, kind, options, _ in found]
-                inner = np.concatenate([np.broadcast_to(values, len(options)) for _, _, options, values in found])
+                inner = np.concatenate([_filled(values, len(options)) for _, _, options, values in found])
                 columns.append(np.broadcast_to(_entry_value(typed, keys[0], scope, inner, known), inner.shape))
         self.values = np.concatenate(columns)
+        self.scale = np.nan_to_num(abs(typed.value(keys[0], known)))  # of the entry as printed
         self._starts = np.cumsum([0, *(len(options) for _, options in self._groups)])
 
     def where(self, is_wanted: Array) -> list[Edit]:
@@ -204,6 +205,11 @@ class Table:
             yield MISSING_TERM, (terms, now + values)
         if part.op == SUM and parent is not None:
             yield BRACKET, self._brackets
+
+
+def _filled(values: Any, count: int) -> Array:
+    """An edit that has no effect on the whole gives one number, however many options it has."""
+    return values if getattr(values, "shape", ()) == (count,) else np.broadcast_to(values, count)
 
 
 def _scopes(typed: Typed, keys: Sequence[str]) -> Iterator[tuple[str | sp.Symbol | Part, Part]]:

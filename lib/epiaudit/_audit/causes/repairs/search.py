@@ -125,13 +125,12 @@ class _Search:
         if working.sources:  # Any formula can be made zero, so that would be no evidence of a link.
             wanted = [x for x in wanted if x]
         known = {name: np.complex128(number(working.printed(self.target, name))) for name in self.names}
-        if (place := (*keys, *map(str, known.values()))) not in self.tables:
+        if (place := (*keys, np.array([*known.values()]).tobytes())) not in self.tables:
             if working.sources and len(self.tables) >= MAX_TABLES:
                 return []
             self.tables[place] = self._table(working, keys, known)
         table = self.tables[place]
-        scale = np.nan_to_num(abs(self.typed.value(keys[0], known)))
-        hits = [np.abs(table.values - x) <= CLOSE * (abs(x) or scale) for x in wanted]
+        hits = [np.abs(table.values - x) <= CLOSE * (abs(x) or table.scale) for x in wanted]
         return table.where(np.any(hits, axis=0)) if hits else []
 
     def _table(self, working: Working, keys: Sequence[str], known: Known) -> Table:
