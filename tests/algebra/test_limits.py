@@ -1,6 +1,7 @@
 """Symbolic work ends, and where it gives up does not depend on the machine."""
 
 import contextlib
+import os
 import sys
 import threading
 import time
@@ -153,3 +154,19 @@ def test_findings_are_the_same_in_threads_and_under_a_debugger(load):
     with traced():
         assert findings(load(model, *claims)) == alone
     assert (flint.ctx.prec, mpmath.mp.prec) == precisions
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_process_has_time_limits_too():
+    def in_child():
+        if pid := os.fork():
+            return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
+        try:
+            within(0.01, lambda: busy(5))
+        except OutOfTime:
+            os._exit(0)
+        finally:
+            os._exit(1)
+
+    assert within(60, in_child) == 0

@@ -142,3 +142,13 @@ def test_ctrl_c_leaves_no_worker_behind(tmp_path):
         assert (process.communicate()[1], process.returncode) == (b"epiaudit: interrupted\n", 130)
     with pytest.raises(ProcessLookupError):
         os.killpg(process.pid, 0)
+
+
+def test_the_first_bad_file_is_named_although_the_largest_is_read_first(cli, tmp_path):
+    small, large = tmp_path / "small.yml", tmp_path / "large.yml"
+    small.write_text("model: [", "utf-8")
+    large.write_text("# A long comment makes this the larger file.\nmodel: [", "utf-8")
+    result = cli("audit", small, large)
+    assert result.status == 2
+    assert "small.yml" in result.err
+    assert "large.yml" not in result.err

@@ -166,11 +166,11 @@ class Ratio:
 def common_denominator(ratios: Sequence[Ratio]) -> tuple[list[Poly], Poly]:
     """The numerators over the least common denominator, and that denominator."""
     common = ratios[0].bottom
+    if all(ratio.bottom.is_one() for ratio in ratios):
+        return [ratio.top for ratio in ratios], common
     for ratio in ratios[1:]:
         if not ratio.bottom.is_one():
             common = multiply(common, ratio.bottom / gcd(common, ratio.bottom))
-    if common.is_one():
-        return [ratio.top for ratio in ratios], common
     return [multiply(ratio.top, common / ratio.bottom) for ratio in ratios], common
 
 

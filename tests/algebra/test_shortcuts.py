@@ -1,0 +1,64 @@
+"""Each of our quicker routines against the library routine, or the plain arithmetic, that it stands in for."""
+
+import random
+
+import flint
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from epiaudit._algebra.formulas import replaced
+from epiaudit._algebra.graphs import components, reachable
+from epiaudit._algebra.polynomials import SHORT, Ratio, factorise, gcd, total
+
+RING = flint.fmpq_mpoly_ctx.get(("x", 3), "lex")
+X, Y, Z = RING.gens()
+ONE = RING.constant(1)
+PIECES = [ONE, -ONE, 2 * ONE, X, -Y, X + Y, Z - X, 3 * X * Y + 1, (X + Y) ** 2]
+
+
+def test_ratios_add_and_multiply_as_their_values_do():
+    draw, point = random.Random(0), [flint.fmpq(3, 7), flint.fmpq(5, 11), flint.fmpq(13, 2)]
+
+    def value(ratio):
+        return ratio.top(*point) / ratio.bottom(*point)
+
+    for _ in range(500):
+        a, b, c = (Ratio.reduced(draw.choice(PIECES), draw.choice(PIECES)) for _ in range(3))
+        assert value(total([a, b])) == value(a) + value(b)
+        assert value(total([a * b, c**-2, b])) == value(a) * value(b) + value(c) ** -2 + value(b)
+
+
+def test_a_short_and_a_long_polynomial_have_flints_greatest_common_divisor():
+    draw, filler = random.Random(0), (X + Y + Z + 1) ** 7
+    assert len(filler) > 10 * SHORT
+    for _ in range(100):
+        short, long = (draw.choice(PIECES) * draw.choice(PIECES) * rest for rest in (ONE, filler))
+        assert gcd(short, long) == gcd(long, short) == short.gcd(long)
+
+
+def test_remembered_factors_belong_to_their_own_ring():
+    wider = flint.fmpq_mpoly_ctx.get(("x", 4), "lex")
+    for ring in (RING, wider):
+        x, y = ring.gens()[:2]
+        assert [factor.context() for factor, _ in factorise(x**2 - y**2)[1]] == [ring, ring]
+
+
+@pytest.mark.parametrize("size", [1, 2, 5, 17])
+def test_graphs_agree_with_scipy(size):
+    draw = np.random.default_rng(size)
+    for edges in [np.eye(size, k=1, dtype=bool), *(draw.random((30, size, size)) < 1.5 / size)]:
+        for connection in ("strong", "weak"):
+            count, labels = connected_components(edges, connection=connection)
+            expected = sorted(np.flatnonzero(labels == k).tolist() for k in range(count))
+            assert components(edges.tolist(), strong=connection == "strong") == expected
+        assert reachable(edges.tolist(), 0) == set(breadth_first_order(edges, 0, return_predecessors=False))
+
+
+def test_replacing_symbols_agrees_with_sympy():
+    a, b, c = sp.symbols("a b c")
+    shared = (a + b) / c
+    for expr in [a, shared * sp.exp(shared) + shared**b, sp.Max(a, c) / (b - a), sp.Eq(shared, c**2)]:
+        for values in [{}, {a: b, b: a}, {a: sp.S.Zero}, {b: a}, {c: shared}]:
+            assert replaced(expr, values) == expr.xreplace(values)
