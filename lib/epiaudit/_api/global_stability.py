@@ -46,4 +46,4 @@ def global_stability(system: System, point: str, *, may_refute: bool = True) -> 
     hypothesis, outcome = _proof(system, point, may_refute)
     function = outcome.function if isinstance(outcome, Proved) and outcome.verdict == CONFIRMED else None
     lines = tuple(map(words, outcome.evidence))
-    return GlobalStability(point, plain(hypothesis), outcome.verdict, outcome.summary, function, lines, outcome)
+    return GlobalStability(point, plain(hypothesis), outcome.verdict, str(outcome.summary), function, lines, outcome)

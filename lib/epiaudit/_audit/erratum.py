@@ -139,18 +139,18 @@ def remedy(finding: Finding) -> tuple[Line, ...]:
     """
     outcome = finding._outcome
     if outcome.model_slip:
-        return ((f"The slip is in the printed model: {outcome.model_slip}.",),)
+        return (("The slip is in the printed model: ", outcome.model_slip, "."),)
     if outcome.repair:
         if finding.follows_from:
-            return ((f"Besides the error that it carries forward, its slip is {outcome.repair}.",),)
-        return ((f"The slip is {outcome.repair}.",), *outcome.repaired)
+            return (("Besides the error that it carries forward, its slip is ", outcome.repair, "."),)
+        return (("The slip is ", outcome.repair, "."), *outcome.repaired)
     wrong = [c for c in outcome.comparisons if c.agrees is False]
     are_short = all(isinstance(c.computed, sp.Expr) and size(c.computed) <= SHOWN_SIZE for c in wrong)
     if outcome.verdict == REFUTED and are_short and 0 < len(wrong) <= NAMED_ENTRIES:
         if len(outcome.comparisons) == 1:
             return (("It should read ", wrong[0].computed, "."),)
         return tuple((f"For {c.label}, read ", c.computed, ".") for c in wrong)
-    return tuple((text,) for text in (finding.summary, finding.note) if text)
+    return tuple((text,) for text in (outcome.summary, finding.note) if text)
 
 
 def runs(findings: Iterable[Finding]) -> list[list[Finding]]:

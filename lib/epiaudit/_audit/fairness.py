@@ -12,7 +12,8 @@ from epiaudit._claims.core.quantity import Value
 from epiaudit._claims.quantities.runs.statement import RunNumbers
 from epiaudit._errors import InputError
 from epiaudit._model.scenarios import Inputs
-from epiaudit._text.lines import Line, assignments, words
+from epiaudit._text.lines import Line, assignments
+from epiaudit._text.phrases import phrase, reworded, sentences
 
 Check = Callable[[Claim], Outcome]
 KINDEST_FIRST = (CONFIRMED, EXPLAINED, UNDETERMINED, REFUTED)
@@ -35,13 +36,13 @@ def _kindest(claim: Claim, check: Check) -> Outcome:
     others = {name: check(replace(reading, siblings=claim.siblings)) for name, reading in claim.readings.items()}
     name, best = min(others.items(), key=lambda pair: KINDEST_FIRST.index(pair[1].verdict))
     if KINDEST_FIRST.index(best.verdict) >= KINDEST_FIRST.index(literal.verdict):
-        lines = [(f"If {other}, it is {found.verdict}. {found.summary}",) for other, found in others.items()]
+        lines = [(sentences(f"If {other}, it is {found.verdict}.", found.summary),) for other, found in others.items()]
         return replace(literal, evidence=(*literal.evidence, *lines))
-    as_typed = (f"Read literally, it is {literal.verdict}. {literal.summary}",)
+    as_typed = (sentences(f"Read literally, it is {literal.verdict}.", literal.summary),)
     return replace(
         best,
-        summary=f"We take the kindest reading, that {name}. {best.summary}",
-        evidence=((f"On this reading the claim is: {claim.readings[name].printed}.",), *best.evidence, as_typed),
+        summary=sentences(f"We take the kindest reading, that {name}.", best.summary),
+        evidence=(("On this reading the claim is: ", claim.readings[name].printed, "."), *best.evidence, as_typed),
         read_as=None,  # Its numbers may belong to another scenario, so they must not steer a search in this one.
         reading=name,
     )
@@ -49,18 +50,20 @@ def _kindest(claim: Claim, check: Check) -> Outcome:
 
 def _excused(refuted: Outcome, damage: str) -> Outcome:
     summary = f"The passage is damaged or reconstructed, so we give no verdict against it. {damage}"
-    line = (f"As transcribed, it does not hold. {refuted.summary}",)
+    line = (sentences("As transcribed, it does not hold.", refuted.summary),)
     return Outcome(UNDETERMINED, summary, refuted.computed, (line, *refuted.evidence), refuted.comparisons)
 
 
 def _of_our_copy(outcome: Outcome) -> Outcome:
     """Say of our copy whatever the outcome says that the paper lacks."""
 
-    def reworded(text: str) -> str:
+    def ours(text: str) -> str:
         return _SAID_TO_LACK.sub(lambda found: "Our copy" if found[1] == "T" else "our copy", text)
 
-    lines = [tuple(reworded(part) if isinstance(part, str) else part for part in line) for line in outcome.evidence]
-    return replace(outcome, summary=reworded(outcome.summary), evidence=tuple(lines))
+    lines = [
+        tuple(reworded(part, ours) if isinstance(part, str) else part for part in line) for line in outcome.evidence
+    ]
+    return replace(outcome, summary=reworded(outcome.summary, ours), evidence=tuple(lines))
 
 
 def numbers_behind(claim: Claim, outcome: Outcome) -> list[Claim]:
@@ -90,13 +93,15 @@ def at_inferred_inputs(claim: Claim, outcomes: Mapping[str, Outcome], check: Che
         except InputError:  # Another input is a formula that has no value there.
             continue
         if (there := check(replace(claim, scenario=scenario, readings={}))).verdict == CONFIRMED:
-            line: Line = ("With ", *assignments(change), f" instead: {there.summary}")
+            line: Line = ("With ", *assignments(change), sentences(" instead:", there.summary))
             own = "the figure" if claim.kind.family == "trajectory" else "this run"
             origin = f"These inputs were inferred from the printed numbers ({number.id}), and not from {own}."
             return replace(
                 refuted,
                 verdict=EXPLAINED,
-                summary=f"{refuted.summary} It holds with {words(assignments(change))}, as the printed numbers do.",
+                summary=phrase(
+                    refuted.summary, " It holds with ", *assignments(change), ", as the printed numbers do."
+                ),
                 evidence=(*refuted.evidence, line, (origin,)),
                 explanation=explanation,
                 counterexample=None,

@@ -42,6 +42,7 @@ class Finding:
     _headline: bool = field(repr=False)
     follows_from: tuple[str, ...] = ()
     repair: str | None = None
+    _statement: str = field(default="", repr=False)  # `printed`, with its formulas for a page to typeset
 
     @property
     def evidence(self) -> tuple[str, ...]:

@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from epiaudit._audit.finding import Finding
 from epiaudit._claims.core.outcome import VERDICTS
-from epiaudit._text.letters import lettered
-from epiaudit._text.markdown import Markdown, escape, pipe_table
+from epiaudit._text.markdown import Markdown, escape, pipe_table, prose
 
 SIGNS = dict(zip(VERDICTS, "✓≈✗?", strict=True))
 
@@ -23,10 +22,6 @@ def run_title(run: Sequence[Finding]) -> str:
     return f"{len(run)} like claims, from “{title(run[0])}” to “{title(run[-1])}”"
 
 
-def prose(sentence: str) -> Markdown:
-    return escape(lettered(sentence))
-
-
 def findings_table(findings: Iterable[Finding]) -> Markdown:
-    rows = [(escape(title(f)), f.at, badge(f.verdict), prose(f.summary)) for f in findings]
+    rows = [(escape(title(f)), f.at, badge(f.verdict), prose(f._outcome.summary)) for f in findings]
     return pipe_table(["Claim", "Where", "Verdict", "Why"], rows)

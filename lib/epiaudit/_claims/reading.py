@@ -19,6 +19,7 @@ from epiaudit._model.system import System
 from epiaudit._model.timing import at_time
 from epiaudit._text.lines import series
 from epiaudit._text.names import normalise
+from epiaudit._text.phrases import phrase
 
 MAX_CLAIMS = 1_000
 MAX_READINGS = 6
@@ -107,7 +108,7 @@ def _at_its_time(claim: Claim, node: Node) -> Claim:
         node.fail("the time must be 0 or later")
     with contextlib.suppress(InputError):  # If the time of a switch is not known, the check says so.
         claim = replace(claim, system=at_time(claim.system, time, claim.given))
-    return replace(claim, time=time, printed=f"{claim.printed} (at time {node.text()})")
+    return replace(claim, time=time, printed=phrase(claim.printed, f" (at time {node.text()})"))
 
 
 def _kind_and_fields(node: Node) -> tuple[Kind, dict[str, Node]]:

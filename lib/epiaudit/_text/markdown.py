@@ -2,10 +2,15 @@
 
 import html
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from epiaudit._text.tex import broken, tex, upright
+import sympy as sp
+
+from epiaudit._text.letters import lettered
+from epiaudit._text.lines import Line
+from epiaudit._text.phrases import flat
+from epiaudit._text.tex import broken, pieces, tex, upright
 
 
 class Markdown(str):
@@ -36,6 +41,31 @@ def html_text(text: str) -> str:
 def math(item: Any, digits: int = 7) -> Markdown:
     """An expression or a number as inline mathematics, for use in `say` and `table`."""
     return Markdown(f"${tex(item, digits)}$")
+
+
+def prose(*line: str | sp.Basic) -> Markdown:
+    """Words and mathematics as running text, in which a long formula can break."""
+
+    def typeset(formula: sp.Basic) -> str:
+        return "<wbr>".join(f"${piece}$" for piece in pieces(tex(formula))).replace("|", r"\vert ")
+
+    return Markdown(_running(line, escape, typeset))
+
+
+def html_prose(*line: str | sp.Basic) -> str:
+    """The same as `prose`, for a block of HTML."""
+
+    def typeset(formula: sp.Basic) -> str:
+        return "".join(rf'<span class="math">\({html.escape(piece)}\)</span>' for piece in pieces(tex(formula)))
+
+    return _running(line, html_text, typeset)
+
+
+def _running(line: Line, escaped: Callable[[str], str], typeset: Callable[[sp.Basic], str]) -> str:
+    def spaced(text: str) -> str:
+        return " " * text.startswith(" ") + escaped(lettered(text)) + " " * text.endswith(" ")
+
+    return "".join(spaced(piece) if isinstance(piece, str) else typeset(piece) for piece in flat(line)).strip()
 
 
 def aligned(rows: Iterable[tuple[Any, Any]]) -> Markdown:

@@ -1,5 +1,6 @@
 """Expressions as TeX, in the order and with the line breaks that a paper would use."""
 
+import itertools
 import re
 from typing import Any
 
@@ -9,6 +10,10 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.precedence import PRECEDENCE
 
 LINE_WIDTH = 46  # roughly, in symbols
+PIECE_WIDTH = 20  # A formula in running text may break into pieces of about this width.
+_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
+_NESTING = dict.fromkeys(("{", r"\left", r"\begin"), 1) | dict.fromkeys(("}", r"\right", r"\end"), -1)
+_SIGNS = ("+", "-", "=", "<", ">", r"\leq", r"\geq")
 
 
 class _Capital(sp.Symbol):
@@ -38,6 +43,10 @@ class _Printer(LatexPrinter):
             expr = sp.Mul(*map(_capitals_last, expr.args), evaluate=False)
         return str(super()._print_Mul(expr))
 
+    def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
+        # In italics, a word such as "trace" would read as a product.
+        return re.sub(r"^[A-Za-z]{3,}", r"\\mathrm{\g<0>}", super()._print_Symbol(expr, style))
+
     def _print_Float(self, number: sp.Float) -> str:
         mantissa, _, exponent = f"{float(number):.{self._settings['digits']}g}".partition("e")
         return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
@@ -66,6 +75,23 @@ def tex(item: Any, digits: int = 7) -> str:
 
 def width(text: str) -> int:
     return len(re.sub(r"\\frac|\\left|\\right|[{}^_ ]", "", re.sub(r"\\(?!frac|left|right)[A-Za-z]+", "x", text)))
+
+
+def pieces(text: str) -> list[str]:
+    """Cut TeX where a line of prose may break: before an outermost sign, or between two outermost brackets."""
+    cuts, depth, last = [0], 0, ""
+    for token in (match for match in _TOKEN.finditer(text) if match[0] != " "):
+        is_sign = token[0] in _SIGNS and last not in ("", *_SIGNS)
+        if not depth and (is_sign or (token[0], last) == (r"\left", ")")):
+            cuts.append(token.start())
+        depth, last = depth + _NESTING.get(token[0], 0), token[0]
+    found: list[str] = []
+    for start, end in itertools.pairwise([*cuts, len(text)]):
+        if found and width(found[-1] + text[start:end]) <= PIECE_WIDTH:
+            found[-1] += text[start:end]
+        else:  # After an empty group, a sign keeps its space on both sides.
+            found.append("{}" * bool(found) + text[start:end])
+    return [piece.strip() for piece in found]
 
 
 def broken(expr: Any) -> str:

@@ -18,6 +18,7 @@ from epiaudit._claims.numbers.comparison import beside, inputs_line
 from epiaudit._replay.measures import Companion
 from epiaudit._replay.witness import Spectrum, Witness
 from epiaudit._text.lines import series
+from epiaudit._text.phrases import sentences
 
 FURTHEST = 0.5  # A number with a larger relative error is not put down to rounding.
 
@@ -55,7 +56,7 @@ def _explained(target: Result, sources: Sources, working: Working, found: dict[s
     return replace(
         refuted,
         verdict=EXPLAINED,
-        summary=f"{refuted.summary} The difference comes from rounding: the result follows from {origin}.",
+        summary=sentences(refuted.summary, f"The difference comes from rounding: the result follows from {origin}."),
         evidence=(inputs_line(target.claim), (f"Worked from the numbers as printed ({used}), it is {numbers}.",)),
         explanation={"parameters": {}, "kind": "rounding", "next_best": None},
         counterexample=None,

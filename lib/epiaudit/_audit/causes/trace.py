@@ -20,7 +20,8 @@ from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.outcome import REFUTED, Outcome
 from epiaudit._claims.core.quantity import Formula, Value, label
 from epiaudit._errors import InputError, NoClosedForm
-from epiaudit._text.lines import series
+from epiaudit._text.lines import Line, listed, series
+from epiaudit._text.phrases import phrase, sentences
 
 T = TypeVar("T")
 
@@ -124,14 +125,15 @@ class Causes:
 
 def _repaired(outcome: Outcome, repair: Repair) -> Outcome:
     ids = tuple(source.claim.id for source in repair.sources)
-    summary, line = f"The slip is {repair.text}.", "With the marked edit, exact algebra shows the formula to be right."
+    summary = phrase("The slip is ", repair.text, ".")
+    line: Line = ("With the marked edit, exact algebra shows the formula to be right.",)
     if ids:
-        summary = f"It carries forward the error in {series(ids)}, and has a further slip: {repair.text}."
-        line = f"Apart from that further slip, it follows exactly from {_named(repair.sources)} as printed."
+        summary = phrase(_carrying(repair.sources), ", and has a further slip: ", repair.text, ".")
+        line = ("Apart from that further slip, it follows exactly from ", *_named(repair.sources), " as printed.")
     return replace(
         outcome,
-        summary=f"{outcome.summary} {summary}",
-        evidence=(*outcome.evidence, (line,), *repair.lines),
+        summary=sentences(outcome.summary, summary),
+        evidence=(*outcome.evidence, line, *repair.lines),
         follows_from=ids,
         repair=repair.text,
         repaired=repair.lines,
@@ -139,7 +141,7 @@ def _repaired(outcome: Outcome, repair: Repair) -> Outcome:
 
 
 def _in_the_model(outcome: Outcome, slip: ModelSlip) -> Outcome:
-    summary = f"{outcome.summary} But the fault probably lies in the printed model, which has {slip.text}."
+    summary = phrase(outcome.summary, " But the fault probably lies in the printed model, which has ", slip.text, ".")
     line = (f"One edit of the equations makes {series(slip.mended)} right, and spoils no other formula.",)
     return replace(outcome, summary=summary, evidence=(*outcome.evidence, line, slip.line), model_slip=slip.text)
 
@@ -147,19 +149,27 @@ def _in_the_model(outcome: Outcome, slip: ModelSlip) -> Outcome:
 def _following(outcome: Outcome, sources: Sources, is_number: bool) -> Outcome:
     ids = tuple(source.claim.id for source in sources)
     how = "to all its digits" if is_number else "exactly"
-    line = (f"Recomputed from {_named(sources)} as printed, the result agrees {how}. So this step itself is right.",)
-    summary = f"{outcome.summary} It carries forward the error in {series(ids)}."
+    line = (
+        "Recomputed from ",
+        *_named(sources),
+        f" as printed, the result agrees {how}. So this step itself is right.",
+    )
+    summary = phrase(outcome.summary, " ", _carrying(sources), ".")
     kept = (known for known in outcome.evidence if not str(known[0]).startswith((HINT, NO_HINT)))
     return replace(outcome, summary=summary, evidence=(*kept, line), follows_from=ids)
 
 
-def _named(sources: Sources) -> str:
-    def name(source: Result) -> str:
+def _carrying(sources: Sources) -> str:
+    return phrase("It carries forward the error in ", *listed(source.claim.name for source in sources))
+
+
+def _named(sources: Sources) -> Line:
+    def name(source: Result) -> Line:
         place = f" ({source.claim.at})" if source.claim.at else ""
         part = f"{series(label(source.statement, key) for key in source.kept)} of " if source.kept else ""
-        return f"{part}{source.claim.id}{place}"
+        return (part, source.claim.name, place)
 
-    return series(map(name, sources))
+    return listed(map(name, sources))
 
 
 def _guarded(claim: Claim, search: Callable[[], T]) -> T | None:

@@ -18,7 +18,8 @@ from epiaudit._claims.core.true_values import numbers_of
 from epiaudit._claims.numbers.comparison import beside, by_closeness, inputs_line, witness_of
 from epiaudit._claims.numbers.decimal_slips import slip_line
 from epiaudit._model.scenarios import Scenario
-from epiaudit._text.lines import Line, counted, equation, listed, series, words
+from epiaudit._text.lines import Line, counted, equation, listed, series
+from epiaudit._text.phrases import phrase, sentences
 
 CLEARLY_WORSE = 2
 HINT = "Chance could give such a match, so it is only a hint: "
@@ -94,10 +95,10 @@ def _explained(claim: Claim, value: Value, refuted: Outcome, trial: Trial, resul
         _support_line(trial.change, support),
     )
     if len(pairs) == 1:
-        summary = f"{refuted.summary} The printed number follows from {words(change)}."
+        summary = phrase(refuted.summary, " The printed number follows from ", *change, ".")
     else:
-        summary = f"The numbers do not follow from the stated inputs, but do from {words(change)}"
-        summary += ", apart from one misplaced decimal point." if slips else "."
+        ending = ", apart from one misplaced decimal point." if slips else "."
+        summary = phrase("The numbers do not follow from the stated inputs, but do from ", *change, ending)
     explanation = {"parameters": _named(claim, trial.change), "kind": trial.change.kind, "next_best": None}
     return replace(
         refuted, verdict=EXPLAINED, summary=summary, evidence=evidence, explanation=explanation, counterexample=None
@@ -140,7 +141,7 @@ def _with_rival(claim: Claim, outcome: Outcome, rival: Rival | None) -> Outcome:
         comparison = f"fits {ratio:,.10g} times worse."
     else:
         comparison = "fits about as well, so the numbers do not single out one change."
-        summary += " Another change fits about as well."
+        summary = sentences(summary, "Another change fits about as well.")
     line = ("The next best change, ", *_described(claim, change), f", {comparison}")
     next_best = {"parameters": _named(claim, change), "times_worse": ratio}
     explanation = {**(outcome.explanation or {}), "next_best": next_best}

@@ -21,6 +21,7 @@ from epiaudit._claims.core.witnesses import witness
 from epiaudit._errors import InputError, NoClosedForm, NoFormula, SolverError
 from epiaudit._replay.checker import replay
 from epiaudit._replay.witness import Threshold, Witness
+from epiaudit._text.phrases import sentences
 
 CLAIM_SECONDS = 20
 LOG = logging.getLogger("epiaudit")  # It hears of each fault of our own, and the tests fail on any.
@@ -45,7 +46,9 @@ def replayed(claim: Claim, outcome: Outcome) -> Outcome:
         return outcome
     LOG.error("the independent check disagrees on the claim %s (%s): %s", claim.id, claim.printed, fault)
     summary = f"The independent check disagrees with our first result, so we give no verdict: {fault}."
-    return Outcome(UNDETERMINED, summary, evidence=((f"The first result was {outcome.verdict}. {outcome.summary}",),))
+    return Outcome(
+        UNDETERMINED, summary, evidence=((sentences(f"The first result was {outcome.verdict}.", outcome.summary),),)
+    )
 
 
 def _faults(claim: Claim, outcome: Outcome) -> Iterator[str | None]:

@@ -12,6 +12,7 @@ from epiaudit._claims.core.source import Source, listed_variables
 from epiaudit._files.tree import Node
 from epiaudit._model.scenarios import Scenario
 from epiaudit._model.system import System
+from epiaudit._text.phrases import Phrase
 
 if TYPE_CHECKING:
     from epiaudit._claims.core.outcome import Outcome
@@ -64,7 +65,7 @@ class Claim:
     kind: Kind
     system: System
     statement: Statement
-    printed: str  # the statement as text
+    printed: str  # the statement as text: a `Phrase`, if it has formulas
     scenario: Scenario | None = None
     where: Values = field(default_factory=dict)  # the claim's own abbreviations
     at: str = ""
@@ -79,6 +80,11 @@ class Claim:
     from_incomplete_copy: bool = False
     time: sp.Rational | None = None  # the stated time, for a model whose rates change
     assumed: tuple[sp.Expr, ...] = ()  # each is positive wherever the paper's own R0 has a meaning
+
+    @property
+    def name(self) -> str:
+        """How a sentence refers to it: by its id in plain text, and by its title on a page."""
+        return Phrase(self.id, (f"“{self.says or self.id}”",))
 
     @property
     def given(self) -> Values:

@@ -31,7 +31,7 @@ class Outcome:
     """What a check finds, before it is joined to its claim."""
 
     verdict: str
-    summary: str
+    summary: str  # It and the other texts may be a `Phrase`, so extend them with `sentences`.
     computed: Any = None  # fit for JSON
     evidence: tuple[Line, ...] = ()
     comparisons: tuple[Comparison, ...] = ()

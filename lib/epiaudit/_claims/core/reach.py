@@ -17,6 +17,7 @@ from epiaudit._claims.core.notation import involves_r0
 from epiaudit._claims.core.outcome import CONFIRMED, EXPLAINED, REFUTED, UNDETERMINED, Outcome
 from epiaudit._model.timing import at_time, final_phase, is_seasonal, phases
 from epiaudit._text.lines import number_text
+from epiaudit._text.phrases import sentences
 
 Check = Callable[[Claim], Outcome]
 
@@ -73,7 +74,7 @@ def _open(reason: str, instead: Outcome | None = None) -> Outcome:
 
 
 def _remarked(outcome: Outcome, remark: str) -> Outcome:
-    return replace(outcome, summary=f"{outcome.summary} {remark}")
+    return replace(outcome, summary=sentences(outcome.summary, remark))
 
 
 def _with_unequal_orders(claim: Claim, check: Check) -> Outcome:
@@ -128,7 +129,9 @@ def _as_it_stands(claim: Claim, check: Check) -> Outcome:
         return _remarked(outcome, stands)
     if _is_so_throughout(claim, check, (REFUTED, EXPLAINED)):
         return _remarked(outcome, f"{stands} It fails after each switch too.")
-    return _open(f"{outcome.summary} {stands} The paper may mean another time, which the key 'time' can say.", outcome)
+    return _open(
+        sentences(outcome.summary, f"{stands} The paper may mean another time, which the key 'time' can say."), outcome
+    )
 
 
 def _is_about_all_times(claim: Claim) -> bool:

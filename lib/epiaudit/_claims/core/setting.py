@@ -27,6 +27,7 @@ from epiaudit._model.origins import general_model
 from epiaudit._model.roles import added_infected, counters
 from epiaudit._model.system import System
 from epiaudit._text.lines import listed, series
+from epiaudit._text.phrases import sentences
 
 
 def region_for(claim: Claim) -> Region:
@@ -60,13 +61,13 @@ def _in_its_model(claim: Claim, check: Callable[[Claim], Outcome]) -> Outcome:
     if sized is not system:
         lines.append(("The file names no disease-free point, so we count everyone present at time 0 as uninfected.",))
         if outcome.verdict in (REFUTED, EXPLAINED):
-            summary = f"{outcome.summary} But that rests on a disease-free point of our choosing."
+            summary = sentences(outcome.summary, "But that rests on a disease-free point of our choosing.")
             outcome = Outcome(UNDETERMINED, summary, outcome.computed)
     if conditions := [condition > 0 for condition in _validity(claim)]:
         lines.append(("R0 is defined only where ", *listed(conditions), ", so we assume that."))
     if involves_r0(claim) and (added := added_infected(general_model(claim.system))):
         remark = f"Infection returns from {series(added)} without contact, so R0 counts that as infected too."
-        outcome = replace(outcome, summary=f"{outcome.summary} {remark}")
+        outcome = replace(outcome, summary=sentences(outcome.summary, remark))
     return replace(outcome, evidence=(*lines, *outcome.evidence))
 
 

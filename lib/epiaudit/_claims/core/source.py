@@ -1,15 +1,17 @@
 """One claim's part of a paper file, and readers for the keys that several kinds share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import sympy as sp
 
+from epiaudit._files.formulas.quoting import quoted
 from epiaudit._files.formulas.vocabulary import Vocabulary
 from epiaudit._files.models import expand, read_states
 from epiaudit._files.tree import Node
 from epiaudit._model.system import System
 from epiaudit._text.names import read_name
+from epiaudit._text.phrases import joined, phrase
 
 MAX_DEGREE = 6
 
@@ -27,6 +29,10 @@ class Source:
     def expression(self, node: Node) -> sp.Expr:
         """A formula as printed: its abbreviations are not written out."""
         return expand(node, self.vocabulary, {})
+
+    def quote(self, node: Node) -> str:
+        """The same text as `as_text`, for a node of formulas or inequalities. A page typesets them as they stand."""
+        return as_text(node, lambda text: quoted(text, self.vocabulary))
 
     def states(self, choices: Sequence[sp.Symbol]) -> tuple[sp.Symbol, ...]:
         """Those of the choices that the key `states` lists, or all of them."""
@@ -51,7 +57,9 @@ def read_count(node: Node, low: int, high: int) -> int:
     return int(node.text())
 
 
-def as_text(node: Node) -> str:
+def as_text(node: Node, entry: Callable[[str], str] = str) -> str:
     if node.kind == "mapping":
-        return "; ".join(f"{key}: {as_text(value)}" for key, (_, value) in node.pairs(str).items())
-    return " ".join(node.text().split()) if node.kind == "text" else f"[{', '.join(map(as_text, node.items()))}]"
+        return joined("; ", (phrase(f"{key}: ", as_text(value, entry)) for key, (_, value) in node.pairs(str).items()))
+    if node.kind == "text":
+        return entry(" ".join(node.text().split()))
+    return phrase("[", joined(", ", (as_text(item, entry) for item in node.items())), "]")

@@ -21,7 +21,8 @@ from epiaudit._claims.formulas.comparison import Reading, monic_factors, region_
 from epiaudit._claims.formulas.short_forms import short_forms
 from epiaudit._claims.formulas.special_cases import special_cases
 from epiaudit._replay.witness import EXACT, Witness
-from epiaudit._text.lines import Line, equation, listed, plain, point_name, series, words
+from epiaudit._text.lines import Line, equation, listed, plain, point_name, series
+from epiaudit._text.phrases import phrase
 
 NAMED_ENTRIES = 3
 SHOWN_SIZE = 60
@@ -94,7 +95,7 @@ def refutation(claim: Claim, formula: Formula, reading: Reading, values: Values,
     evidence = [*outcome.evidence, *_true_spectrum(reading), example]
     summary = outcome.summary
     if cases := special_cases(claim.system, reading.gaps, reading.computed, formula.quantity.shape, region):
-        summary += f" The printed form holds if {words(listed(cases, 'or'))}."
+        summary = phrase(summary, " The printed form holds if ", *listed(cases, "or"), ".")
     wrong = reading.printed if reading.matrix is not None else {key: reading.printed[key] for key in keys}
     facts = facts_of(claim, formula.quantity, wrong, False, true)
     return replace(

@@ -26,6 +26,7 @@ from epiaudit._errors import InputError, NoFormula, R0Undefined, TooLarge
 from epiaudit._replay.measures import Rate
 from epiaudit._replay.witness import Sign
 from epiaudit._text.lines import plain
+from epiaudit._text.phrases import sentences
 
 INTERIOR_TRIES = 20
 
@@ -125,7 +126,7 @@ def with_warning(claim: Claim, outcome: Outcome) -> Outcome:
         warning = "The point had a negative state at all the values that we tried, so it may never be biological."
     else:
         warning = NOT_BIOLOGICAL
-    return replace(outcome, summary=f"{outcome.summary} {warning}")
+    return replace(outcome, summary=sentences(outcome.summary, warning))
 
 
 def follows_from_equations(claim: Claim, formula: Formula) -> Outcome | None:

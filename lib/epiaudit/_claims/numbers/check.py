@@ -32,6 +32,7 @@ from epiaudit._claims.numbers.printed_points import further_points, is_near_prin
 from epiaudit._claims.numbers.rounding import by_rounding
 from epiaudit._errors import InputError, NoFormula, R0Undefined
 from epiaudit._text.lines import plain, point_name
+from epiaudit._text.phrases import sentences
 
 
 def check_value(claim: Claim, value: Value) -> Outcome:
@@ -70,7 +71,7 @@ def _with_all_inputs(claim: Claim, value: Value) -> Outcome:
     ):
         return replace(outcome, verdict=UNDETERMINED, summary=ONLY_WHEN_EMPTY)
     if not best.wrong and not is_non_negative(best.point):
-        outcome = replace(outcome, summary=f"{outcome.summary} {NOT_BIOLOGICAL}", read_as=None)
+        outcome = replace(outcome, summary=sentences(outcome.summary, NOT_BIOLOGICAL), read_as=None)
     return outcome
 
 

@@ -21,6 +21,7 @@ from epiaudit._model.origins import general_model
 from epiaudit._model.scenarios import Inputs
 from epiaudit._replay.witness import Witness
 from epiaudit._text.lines import Line, assignments, series
+from epiaudit._text.phrases import sentences
 
 LAST_DIGITS = 2e-8  # the relative error that arithmetic with ten digits may build up
 ROUNDS = 3
@@ -65,7 +66,7 @@ def _explained(refuted: Outcome, reason: str, inputs: Values, lines: tuple[Line,
     return replace(
         refuted,
         verdict=EXPLAINED,
-        summary=f"{refuted.summary} {reason}",
+        summary=sentences(refuted.summary, reason),
         evidence=(refuted.evidence[0], *lines),
         explanation={"parameters": floats(inputs), "kind": "rounding", "next_best": None},
         counterexample=None,

@@ -17,7 +17,7 @@ from epiaudit._claims.core.notation import spelled_out, uses_r0
 from epiaudit._claims.core.outcome import CONFIRMED, REFUTED, UNDETERMINED, Outcome, floats, lacking
 from epiaudit._claims.core.quantity import Definition, Entries, Quantity, Site, Value
 from epiaudit._claims.core.setting import varying
-from epiaudit._claims.core.source import Source, as_text
+from epiaudit._claims.core.source import Source
 from epiaudit._claims.core.true_values import numbers_of
 from epiaudit._claims.core.witnesses import no_point, witness
 from epiaudit._claims.numbers.check import judged
@@ -35,6 +35,7 @@ from epiaudit._replay.responses import CriticalOrder, Edge, Where
 from epiaudit._replay.witness import Sign
 from epiaudit._text.lines import equation, listed, words
 from epiaudit._text.names import read_name
+from epiaudit._text.phrases import phrase
 
 NOUNS = {"fold": "fold", "hopf": "Hopf point"}
 
@@ -98,8 +99,8 @@ def _read(definition: Definition, source: Source) -> tuple[Value, str]:
     value, text = read_quantity(definition, source)
     assert isinstance(value, Value)
     quantity = replace(value.quantity, of=value.quantity.of or parameter, parameters=(parameter,))
-    subject = as_text(fields["of"]) if "of" in fields else parameter
-    return replace(value, quantity=quantity), f"a {NOUNS[definition.name]} at {subject} = {text}"
+    subject = source.quote(fields["of"]) if "of" in fields else parameter
+    return replace(value, quantity=quantity), phrase(f"a {NOUNS[definition.name]} at ", subject, " = ", text)
 
 
 def _check(claim: Claim, value: Value) -> Outcome:

@@ -56,7 +56,7 @@ def read_quantity(definition: Definition, source: Source) -> tuple[Formula | Val
             body.fail("list the coefficients, or name the polynomial's unknown with 'variables: [lambda]'")
         typed = {key: source.expression(entry) for key, entry in entries.items()}
         loose, literals = loosened(source, entries, definition.in_decimals)
-        return Formula(quantity, typed, loose, literals, _tokens(source, entries)), as_text(body)
+        return Formula(quantity, typed, loose, literals, _tokens(source, entries)), source.quote(body)
     if "scenario" not in fields:
         body.fail("a 'value' needs a 'scenario' that holds the inputs")
     if not definition.is_numeric:

@@ -19,7 +19,7 @@ from epiaudit._claims.core.counterexamples import TRIES, taking
 from epiaudit._claims.core.notation import notation_lines, spelled_out
 from epiaudit._claims.core.outcome import CONFIRMED, REFUTED, UNDETERMINED, Outcome, floats
 from epiaudit._claims.core.setting import region_for
-from epiaudit._claims.core.source import Source, as_text, listed_variables
+from epiaudit._claims.core.source import Source, listed_variables
 from epiaudit._claims.core.witnesses import fresh_samples, witness
 from epiaudit._claims.formulas.decimals import Literals, as_printed, may_vanish, unrounded
 from epiaudit._claims.quantities.declaring import loosened
@@ -28,6 +28,7 @@ from epiaudit._files.tree import Node
 from epiaudit._replay.measures import Expression
 from epiaudit._replay.witness import Match, Sign
 from epiaudit._text.lines import Line, equation, listed, plain
+from epiaudit._text.phrases import phrase
 
 SAMPLES = 30
 SHOWN_SIZE = 300
@@ -66,7 +67,7 @@ def _read(source: Source) -> tuple[Equation, str]:
         fields["variables"].fail(f"{names[0]} is no state or abbreviation; give its formula in the states under 'of'")
     formula, (loose, literals) = source.expression(body), loosened(source, {"": body}, False)
     of = source.expression(fields["of"]) if "of" in fields else names[0]
-    return Equation(names[0], of, formula, loose.get("", formula), literals), f"{as_text(body)} = 0"
+    return Equation(names[0], of, formula, loose.get("", formula), literals), phrase(source.quote(body), " = 0")
 
 
 def _written_out(claim: Claim, printed: Equation, formula: sp.Expr) -> sp.Expr:

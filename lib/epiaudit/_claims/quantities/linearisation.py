@@ -13,6 +13,7 @@ from epiaudit._claims.core.outcome import CONFIRMED, Outcome
 from epiaudit._claims.core.quantity import Definition, Entries, Formula, Site, Value, block_of
 from epiaudit._claims.quantities.declaring import check_quantity, quantity_kind
 from epiaudit._replay.measures import Characteristic, Coefficient, Jacobian, Measure
+from epiaudit._text.phrases import sentences
 
 _coefficients = functools.lru_cache(maxsize=32)(characteristic.polynomial)  # Each may be a claim of its own.
 
@@ -75,7 +76,7 @@ def _check(claim: Claim, statement: Formula | Value) -> Outcome:
         again = check_quantity(replace(claim, system=fixed), statement)
         if again.verdict == CONFIRMED:
             remark = "That is with the total population held constant, which it is."
-            return replace(again, summary=f"{again.summary} {remark}", read_as=None)
+            return replace(again, summary=sentences(again.summary, remark), read_as=None)
     return outcome
 
 

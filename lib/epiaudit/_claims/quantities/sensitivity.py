@@ -22,7 +22,7 @@ from epiaudit._claims.core.notation import spelled_out, unabbreviated, uses_r0
 from epiaudit._claims.core.outcome import CONFIRMED, EXPLAINED, REFUTED, UNDETERMINED, Outcome
 from epiaudit._claims.core.quantity import Definition, Entries, Formula, Quantity, Site, Value
 from epiaudit._claims.core.setting import with_special_values
-from epiaudit._claims.core.source import Source, as_text
+from epiaudit._claims.core.source import Source
 from epiaudit._claims.core.true_values import closed_points
 from epiaudit._claims.quantities.declaring import check_quantity, quantity_kind, read_quantity
 from epiaudit._claims.quantities.r0.conventions import over_cycle, printed_r0_claims
@@ -32,6 +32,7 @@ from epiaudit._model.origins import general_model
 from epiaudit._model.shares import tied_to_several
 from epiaudit._replay.measures import Expression, Measure, Split
 from epiaudit._replay.responses import Index, WithR0
+from epiaudit._text.phrases import phrase
 
 MAX_OTHER_SPLITS = 6
 _RADIUS = sp.Dummy("R0")
@@ -114,8 +115,10 @@ def _read(source: Source) -> tuple[Formula | Value, str]:
     if not point and of.xreplace(source.system.definitions).has(*source.system.states):
         fields["of"].fail("a state has a sensitivity index only at an equilibrium, so add 'point'")
     statement, text = read_quantity(_DEFINITIONS[point or ("disease_free" if of.has(R0) else None)], source)
-    name = as_text(fields["of"]) if "of" in fields else "R0"
-    return replace(statement, quantity=replace(statement.quantity, of=of)), f"the indices of {name} are {text}"
+    name = source.quote(fields["of"]) if "of" in fields else R0
+    return replace(statement, quantity=replace(statement.quantity, of=of)), phrase(
+        "the indices of ", name, " are ", text
+    )
 
 
 def _check(claim: Claim, statement: Formula | Value) -> Outcome:

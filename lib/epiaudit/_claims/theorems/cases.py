@@ -26,6 +26,7 @@ from epiaudit._errors import InputError, NoFormula, R0Undefined
 from epiaudit._replay.measures import Expression
 from epiaudit._replay.witness import Match, Witness
 from epiaudit._text.lines import Line, assignments, equation, listed, words
+from epiaudit._text.phrases import phrase, sentences
 
 if TYPE_CHECKING:
     from epiaudit._claims.theorems.declaring import Theorem
@@ -177,13 +178,13 @@ def _joined(found: Sequence[tuple[Line, Outcome]]) -> Outcome:
     if len(proved) == len(found):
         evidence = tuple(line for name, outcome in found for line in (("The case ", *name, ":"), *outcome.evidence))
         witnesses = tuple(witness for _, outcome in found for witness in outcome.witnesses)
-        summary = f"{found[0][1].summary} The cases of equality are proved too."
+        summary = sentences(found[0][1].summary, "The cases of equality are proved too.")
         return replace(found[0][1], summary=summary, evidence=evidence, witnesses=witnesses)
     name, outcome = found[-1]
     if outcome.verdict != REFUTED:
         name, outcome = next(pair for pair in found if pair[1].verdict != CONFIRMED)
     if not proved and not any(getattr(part, "is_Equality", False) for part in name):
         return outcome
-    opening = f"It is proved where {words(proved[0])}, but" if proved else "It is"
+    opening = phrase("It is proved where ", *proved[0], ", but") if proved else "It is"
     state = "false" if outcome.verdict == REFUTED else "left open"
-    return replace(outcome, summary=f"{opening} {state} where {words(name)}. {outcome.summary}")
+    return replace(outcome, summary=phrase(opening, f" {state} where ", *name, ". ", outcome.summary))

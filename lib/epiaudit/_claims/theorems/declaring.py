@@ -15,6 +15,7 @@ from epiaudit._claims.theorems.rounded_bounds import allowing_for_rounding
 from epiaudit._files.models import read_relations
 from epiaudit._files.tree import Node
 from epiaudit._text.names import read_name
+from epiaudit._text.phrases import filled, joined, phrase
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Theorem:
         return self.expressions
 
 
+_FORMULAS = ("if", "then", "of", "bound", "parameter")
 Readers = Mapping[str, Callable[[Source, Node], Any]]
 
 
@@ -87,7 +89,12 @@ def _read(name: str, wording: str, readers: Readers, source: Source) -> tuple[Th
     )
     if "then" in fields and not theorem.conclusions:
         fields["then"].fail("expected an inequality such as 'R0 < 1'")
-    texts = {key: " and ".join(map(as_text, node.items())) for key, node in fields.items() if node.kind != "mapping"}
+    formulas = {*_FORMULAS, *(key for key, value in theorem.settings.items() if isinstance(value, sp.Expr))}
+    texts: dict[str, str | sp.Basic] = {
+        key: joined(" and ", map(source.quote if key in formulas else as_text, node.items()))
+        for key, node in fields.items()
+        if node.kind != "mapping" and (key == "if" or f"{{{key}}}" in wording)
+    }
     point = " ".join(filter(None, [theorem.which, theorem.point])).replace("_", "-")
-    text = wording.format_map({"of": "R0"} | texts | {"point": point})
-    return theorem, f"if {texts['if']}, then {text}" if theorem.hypotheses else text
+    text = filled(wording, {"of": R0, "R0": R0, **texts, "point": point})
+    return theorem, phrase("if ", texts["if"], ", then ", text) if theorem.hypotheses else text

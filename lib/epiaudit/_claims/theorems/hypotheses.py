@@ -20,6 +20,7 @@ from epiaudit._claims.theorems.declaring import Theorem
 from epiaudit._errors import InputError, NoFormula, R0Undefined
 from epiaudit._replay.witness import Witness
 from epiaudit._text.lines import Line, assignments, equation, listed, words
+from epiaudit._text.phrases import phrase
 
 NEITHER = Outcome(UNDETERMINED, "Neither a proof nor a counterexample was found.")
 
@@ -80,7 +81,7 @@ def failure(
     place = "the stated inputs" if is_as_stated else "some admissible values"
     return Outcome(
         REFUTED,
-        f"At {place}, {words(clause)}.",
+        phrase(f"At {place}, ", *clause, "."),
         words(facts),
         remarks if is_as_stated else (taking(chosen, claim.given), *remarks),
         counterexample=floats({**claim.given, **values}),

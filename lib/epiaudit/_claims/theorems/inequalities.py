@@ -33,7 +33,8 @@ from epiaudit._claims.theorems.hypotheses import (
 )
 from epiaudit._replay.measures import Expression, Measure
 from epiaudit._replay.witness import Exceeds, Fact, Witness
-from epiaudit._text.lines import Line, equation, listed, point_name, series, words
+from epiaudit._text.lines import Line, equation, listed, point_name, words
+from epiaudit._text.phrases import phrase, sentences
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def check_inequality(claim: Claim, theorem: Theorem) -> Outcome:
         x.is_number and x != 0 and (claim.given or not x.is_Integer) for x in equated
     ):
         advice = "The printed number may be rounded: to have it judged to its digits, state it as a quantity."
-        return Outcome(UNDETERMINED, f"{outcome.summary} {advice}", outcome.computed)
+        return Outcome(UNDETERMINED, sentences(outcome.summary, advice), outcome.computed)
     return outcome
 
 
@@ -149,8 +150,8 @@ def _proof(claim: Claim, theorem: Theorem, region: Region, goals: Sequence[Goal]
         return None
     sides = {side: full for goal in goals for side, full in goal.named_sides.items()}
     if claim.given and all(goal.margin.is_number for goal in goals):
-        results = series(equation(side, full.evalf()) for side, full in sides.items()) or "it"
-        return Outcome(CONFIRMED, f"The stated inputs give {results}.", results if sides else "true")
+        results = listed(equation(side, full.evalf()) for side, full in sides.items()) or ("it",)
+        return Outcome(CONFIRMED, phrase("The stated inputs give ", *results, "."), words(results) if sides else "true")
     named = [side for side in sides if side.is_Derivative or (side.is_Symbol and side not in claim.where)]
     evidence: list[Line] = [(equation(side, sides[side]),) for side in named if size(sides[side]) < SHOWN_SIZE]
     for goal, (chart, form) in zip(goals, proofs, strict=True):

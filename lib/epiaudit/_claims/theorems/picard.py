@@ -22,8 +22,9 @@ from epiaudit._model.system import System
 from epiaudit._replay.measures import Expression
 from epiaudit._replay.picard import PicardStep
 from epiaudit._replay.witness import Exceeds
-from epiaudit._text.lines import assignments, words
+from epiaudit._text.lines import assignments
 from epiaudit._text.names import read_name
+from epiaudit._text.phrases import phrase
 
 ORDERS = (sp.Rational(1, 2), sp.Rational(9, 10), sp.S.One)
 TIMES = (sp.Rational(1, 4), sp.Rational(1, 100), sp.Rational(1, 10**6))  # Such a proof is about short times.
@@ -57,12 +58,11 @@ def _check(claim: Claim, theorem: Theorem) -> Outcome:
         allowed = evaluate(bound, {**claim.given, **inputs.initial, **values}).evalf(30)
         if allowed.is_real and size > allowed + 1e-9 * size:
             fact = Exceeds(PicardStep(state, step, t, q), Expression(bound), True, (complex(size), complex(allowed)))
-            where = words(assignments({q: order, t: time}))
-            found = f"At {where}, step {step} for {state} has the size {float(size):.4g}"
+            found = ("At ", *assignments({q: order, t: time}), f", step {step} for ", state)
             method = "We start the iteration from the stated initial values, and take all the states together."
             return Outcome(
                 REFUTED,
-                f"{found}, but the bound is {float(allowed):.4g}.",
+                phrase(*found, f" has the size {float(size):.4g}, but the bound is {float(allowed):.4g}."),
                 float(size),
                 (*notation_lines(claim, [theorem.bound]), (method,)),
                 counterexample=floats({**claim.given, **values}),

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import sympy as sp
 
@@ -9,10 +10,10 @@ from epiaudit._algebra.characteristic import eigenvalues, hurwitz_conditions, hu
 from epiaudit._algebra.evaluation import evaluate
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
-from epiaudit._claims.core.claim import Claim
+from epiaudit._claims.core.claim import Claim, Statement
 from epiaudit._claims.core.notation import notation_lines
 from epiaudit._claims.core.outcome import CONFIRMED, REFUTED, Outcome, floats
-from epiaudit._claims.core.source import coefficient_variables
+from epiaudit._claims.core.source import Source, coefficient_variables
 from epiaudit._claims.core.witnesses import fresh_samples, witness
 from epiaudit._claims.theorems.cases import as_inequalities, is_strict
 from epiaudit._claims.theorems.declaring import Theorem, theorem_kind
@@ -20,6 +21,7 @@ from epiaudit._claims.theorems.hypotheses import NEITHER, margins, orders_of
 from epiaudit._replay.measures import Companion, Expression, Growth
 from epiaudit._replay.witness import Fact, Sign, Spectrum
 from epiaudit._text.lines import Line, listed, plain, words
+from epiaudit._text.phrases import Phrase, flat
 
 _UNKNOWN = sp.Symbol("lambda")
 CANDIDATES = 1500  # of each sort
@@ -102,14 +104,21 @@ def _simple_polynomials(degree: int) -> Iterator[Sequence[sp.Expr]]:
         yield sp.Poly(sp.Mul(*(_UNKNOWN - root for root in roots)), _UNKNOWN).all_coeffs()[1:]
 
 
-_WORDING = "a monic polynomial of degree {degree} has only stable roots"
-KINDS = (
-    theorem_kind(
-        "root_criterion",
-        _WORDING,
-        check_root_criterion,
-        ("degree", "if"),
-        takes_equality=True,
-        variables=coefficient_variables,
-    ),
+def _read(source: Source) -> tuple[Statement, str]:
+    """A page writes the polynomial out, to show which coefficient is which."""
+    theorem, text = _KIND.read(source)
+    named = f"a monic polynomial of degree {len(source.variables)}"
+    *start, end = flat((text,))
+    before, _, after = str(end).partition(named)
+    return theorem, Phrase(text, (*start, before, with_unknown(source.variables, _UNKNOWN), after))
+
+
+_KIND = theorem_kind(
+    "root_criterion",
+    "a monic polynomial of degree {degree} has only stable roots",
+    check_root_criterion,
+    ("degree", "if"),
+    takes_equality=True,
+    variables=coefficient_variables,
 )
+KINDS = (replace(_KIND, read=_read),)

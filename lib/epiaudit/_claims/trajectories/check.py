@@ -20,6 +20,7 @@ from epiaudit._model.shares import tied_to_several
 from epiaudit._model.system import System
 from epiaudit._replay.witness import Course, Witness
 from epiaudit._text.lines import Line, assignments, capitalised, series
+from epiaudit._text.phrases import sentences
 
 VERDICTS = {True: CONFIRMED, False: REFUTED, None: UNDETERMINED}
 LONGER = (10, 100)  # times a span of ours
@@ -96,7 +97,9 @@ def _beyond_our_span(
         held = wider
     if held is statement:
         return confirmed
-    return replace(confirmed, summary=f"{confirmed.summary} It also holds from t = {held.start:g} to {held.until:g}.")
+    return replace(
+        confirmed, summary=sentences(confirmed.summary, f"It also holds from t = {held.start:g} to {held.until:g}.")
+    )
 
 
 def _witness(claim: Claim, mark: Mark) -> Witness:

@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import sympy as sp
+
 from epiaudit._claims.core.claim import Kind
 from epiaudit._claims.core.source import Source
 from epiaudit._claims.trajectories.check import check_trajectory
@@ -11,6 +13,7 @@ from epiaudit._files.scenarios import read_order
 from epiaudit._files.tree import Node
 from epiaudit._model.system import System
 from epiaudit._text.names import read_name
+from epiaudit._text.phrases import filled, joined, phrase
 
 MAX_RUNS = 12
 _SETTINGS = ("from", "until", "orders", "vary")  # Each may be the paper's or ours.
@@ -46,12 +49,14 @@ def _read(behaviour: str, wording: str, varies: bool, needs_end: bool, source: S
         fields.get("until", node).fail("the time span must run forward from 0 or later")
     states = source.states(system.states)
     orders = _runs(fields["orders"], True) if "orders" in fields else ()
-    subject = f"each of {', '.join(map(str, states))}" if len(states) > 1 else states[0].name
-    text = wording.format(states=subject, vary=vary)
+    subject = phrase("each of " * (len(states) > 1), joined(", ", states))
+    varied = "order" if vary == "order" else sp.Symbol(str(vary))
+    settings = ""
     if until is not None and "until" not in ours:
-        text += f" (t up to {until:g})" if "from" in ours else f" (t from {start:g} to {until:g})"
+        settings += f" (t up to {until:g})" if "from" in ours else f" (t from {start:g} to {until:g})"
     if orders and "orders" not in ours:
-        text += f" at order {', '.join(f'{order:g}' for order in orders)}"
+        settings += f" at order {', '.join(f'{order:g}' for order in orders)}"
+    text = filled(wording + settings, {"states": subject, "vary": varied})
     subjects = states if needs_end or "states" in fields else ()
     return Trajectory(behaviour, states, start, until, orders, vary, values, frozenset(ours), subjects), text
 

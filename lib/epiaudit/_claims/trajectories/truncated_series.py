@@ -18,6 +18,7 @@ from epiaudit._model.scenarios import Inputs
 from epiaudit._model.system import System
 from epiaudit._replay.measures import SeriesTerm
 from epiaudit._replay.witness import Course, Match, Witness
+from epiaudit._text.phrases import phrase
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def _judge(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
 def _read(source: Source) -> tuple[Truncation, str]:
     statement, text = _KIND.read(source)
     terms = read_count(source.fields["terms"], 1, MAX_TERM)
-    return Truncation(**vars(statement), terms=terms), f"with {terms} terms, {text}"
+    return Truncation(**vars(statement), terms=terms), phrase(f"with {terms} terms, ", text)
 
 
 def _check(claim: Claim, statement: Truncation) -> Outcome:

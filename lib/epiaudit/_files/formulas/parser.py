@@ -75,11 +75,16 @@ def parse_relations(text: str, vocabulary: Vocabulary) -> list[sp.Rel]:
         raise InputError("write several inequalities as a list, as in [R0 < 1, p < 1]")
     if re.search("=[<>]", text):
         raise InputError("write <= or >=, with the equals sign last")
-    pieces = re.split("([<>=]=?)", text)
+    pieces = sides_and_signs(text)
     if len(pieces) < 3:
         raise InputError(f"expected an inequality such as 'R0 < 1', but found {text[:60]!r}")
     sides = itertools.pairwise(parse(side, vocabulary) for side in pieces[::2])
     return [_RELATIONS[op](*pair, evaluate=False) for op, pair in zip(pieces[1::2], sides, strict=True)]
+
+
+def sides_and_signs(text: str) -> list[str]:
+    """Split `0 ≤ c < 1` into its formulas and, between them, its signs in ASCII."""
+    return re.split("([<>=]=?)", text.translate(_SIGNS))
 
 
 def checked(expr: sp.Expr) -> sp.Expr:

@@ -12,12 +12,12 @@ from epiaudit._api.model import Model
 from epiaudit._api.paper import Paper
 from epiaudit._audit.erratum import runs
 from epiaudit._audit.finding import Finding
-from epiaudit._audit.table import badge, prose, run_title, title
+from epiaudit._audit.table import badge, run_title, title
 from epiaudit._claims.core.outcome import CONFIRMED, Comparison, Outcome
 from epiaudit._claims.theorems.stability.check import prove_stability
 from epiaudit._errors import InputError
 from epiaudit._text.lines import Line, point_name
-from epiaudit._text.markdown import Markdown, aligned, escape, html_text, math, pipe_table, show
+from epiaudit._text.markdown import Markdown, aligned, escape, html_text, pipe_table, prose, show
 from epiaudit._text.names import suggest
 from epiaudit._text.tex import LINE_WIDTH, tex, width
 
@@ -74,7 +74,7 @@ def global_stability(model: Model, point: str, *, unfold: bool = False) -> None:
     found = model.global_stability(point)
     statement = f"The {point_name(point)} is globally stable if {found.condition.replace('<=', '≤')}"
     summary = _summary(found.verdict, statement, "our own statement")
-    show(fold(summary, [prose(found.summary), *_lines(found._outcome.evidence)], " open" * unfold))
+    show(fold(summary, [prose(found._outcome.summary), *_lines(found._outcome.evidence)], " open" * unfold))
 
 
 def fold(summary: str, parts: Iterable[str], attributes: str = "") -> str:
@@ -98,7 +98,7 @@ def block(finding: Finding, unfold: bool = False, lead: str = "") -> str:
 
 def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
     if not outcome.comparisons:
-        return [f"*As checked:* {prose(finding.printed)}"]
+        return [f"*As checked:* {prose(finding._statement)}"]
     shown, rest = list(outcome.comparisons), ""
     if len(shown) > 6:
         if outcome.verdict == CONFIRMED:
@@ -149,13 +149,12 @@ def _lines(lines: Iterable[Line]) -> list[str]:
 
 
 def paragraph(line: Line) -> str:
-    pieces = []
-    for piece in line:
-        if isinstance(piece, str):
-            spaces = [" " * piece.startswith(" "), " " * piece.endswith(" ")]
-            pieces.append(prose(piece).join(spaces))
-        elif isinstance(piece, sp.Eq) and width(tex(piece)) > 2 * LINE_WIDTH:
-            pieces.append(f"\n\n{aligned([piece.args])}\n\n")
-        else:
-            pieces.append(math(piece))
-    return "".join(pieces).replace("$$\n\n.", "$$\n\n").replace("$$\n\n, ", "$$\n\n").strip()
+    """A line as running text, in which a very long equation is displayed."""
+    parts: list[str] = []
+    start = 0
+    for k, piece in enumerate(line):
+        if isinstance(piece, sp.Eq) and width(tex(piece)) > 2 * LINE_WIDTH:
+            parts += [prose(*line[start:k]), aligned([piece.args])]
+            start = k + 1
+    parts.append(prose(*line[start:]))
+    return "\n\n".join(parts).replace("$$\n\n.", "$$\n\n").replace("$$\n\n, ", "$$\n\n").strip()

@@ -18,7 +18,7 @@ from epiaudit._audit.table import SIGNS, badge, run_title, title
 from epiaudit._claims.core.outcome import VERDICTS
 from epiaudit._text.letters import lettered
 from epiaudit._text.lines import counted
-from epiaudit._text.markdown import html_text
+from epiaudit._text.markdown import html_prose, html_text
 from epiaudit._text.tex import tex, width
 
 COLUMNS = ("paper", "id", "at", "says", "printed", "computed", "verdict", "summary", "note", "follows_from", "repair")
@@ -115,7 +115,7 @@ def _rows(paper: Paper, page: str) -> Iterator[str]:
         if run[1:]:
             data += f' data-run="{escape(f"{paper.name}/{first.id}")}"'
             button = f'<button type="button" aria-expanded="false">{html_text(run_title(run))}</button>'
-            cells = _cells(button + place, html_text(lettered(first.summary)), badge(first.verdict, len(run)))
+            cells = _cells(button + place, html_prose(first._outcome.summary), badge(first.verdict, len(run)))
             yield f'<tr class="run" hidden {data}>{cells}</tr>'
         for finding in run:
             link = f'<a href="{escape(f"{page}#claim-{finding.id}")}">{html_text(title(finding))}</a>'
@@ -136,17 +136,13 @@ def _searchable(paper: Paper, finding: Finding) -> str:
 
 def _found(finding: Finding) -> str:
     """The reason in words, and then the entries that matter, typeset, if they are few and short."""
-    lines = [html_text(lettered(finding.summary))]
+    lines = [html_prose(finding._outcome.summary)]
     comparisons = finding._outcome.comparisons
     entries = [c for c in comparisons if c.agrees is False or len(comparisons) == 1]
     for entry in entries if len(entries) <= SHOWN_ENTRIES else ():
         sides = {"Printed": entry.printed} | ({"computed": entry.computed} if entry.agrees is False else {})
-        typeset = {name: tex(side) for name, side in sides.items() if isinstance(side, sp.Basic)}
-        if len(typeset) == len(sides) and max(map(width, typeset.values())) <= SHOWN_WIDTH:
-            which = f" for {html_text(lettered(entry.label))}" * (len(comparisons) > 1)
-            shown = (
-                f'<small>{name}{which}</small> <span class="math">\\({escape(x)}\\)</span>'
-                for name, x in typeset.items()
-            )
+        if all(isinstance(side, sp.Basic) and width(tex(side)) <= SHOWN_WIDTH for side in sides.values()):
+            which = f" for {html_prose(entry.label)}" * (len(comparisons) > 1)
+            shown = (f"<small>{name}{which}</small> {html_prose(side)}" for name, side in sides.items())
             lines.append(" ".join(shown))
     return "<br>".join(lines)

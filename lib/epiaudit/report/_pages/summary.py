@@ -9,10 +9,10 @@ from epiaudit._api.findings import Findings
 from epiaudit._api.paper import Paper
 from epiaudit._audit.erratum import Correction, remedy, runs
 from epiaudit._audit.finding import Finding
-from epiaudit._audit.table import badge, prose, title
+from epiaudit._audit.table import badge, title
 from epiaudit._claims.core.outcome import CONFIRMED, Comparison
 from epiaudit._text.lines import counted
-from epiaudit._text.markdown import Markdown, escape, math, pipe_table, show
+from epiaudit._text.markdown import Markdown, escape, pipe_table, prose, show
 from epiaudit.report._pages.evidence import fold, paragraph
 
 
@@ -58,10 +58,10 @@ def _links(run: list[Finding]) -> Markdown:
 
 
 def headline(finding: Finding, page: str = "") -> str:
-    text = f"{badge(finding.verdict)} **{link_to(finding, page)}.** {prose(finding.summary)}"
+    text = f"{badge(finding.verdict)} **{link_to(finding, page)}.** {prose(finding._outcome.summary)}"
     match finding._outcome.comparisons:
         case [Comparison(computed=sp.Basic() as formula, agrees=False)]:
-            return f"{text} We find {math(formula)}."
+            return f"{text} {prose('We find ', formula, '.')}"
     return text
 
 
@@ -74,7 +74,7 @@ def conclusion_list(paper: Paper, page: str = "") -> str:
         elif finding._outcome.reading:
             remark = prose(f"This holds on the reading that {finding._outcome.reading}.")
         else:
-            remark = "" if finding.verdict == CONFIRMED else prose(finding.summary)
+            remark = "" if finding.verdict == CONFIRMED else prose(finding._outcome.summary)
         lines.append(f"- {badge(finding.verdict)} {link_to(finding, page)}. {remark}")
     return "\n".join(lines)
 

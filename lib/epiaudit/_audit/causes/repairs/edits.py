@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from epiaudit._algebra.compiled import Array
-from epiaudit._audit.causes.repairs.parts import (
+from epiaudit._files.formulas.parts import (
     ATOM,
     MARK,
     MINUS,

@@ -10,13 +10,13 @@ import sympy as sp
 
 from epiaudit._audit.causes.agreement import CLOSE, is_proved, matched, number, workings
 from epiaudit._audit.causes.repairs.edits import EXTRA, MISSING_FACTOR, MISSING_TERM, Edit, Table, Typed
-from epiaudit._audit.causes.repairs.parts import MINUS, from_sympy, names_in, to_sympy
 from epiaudit._audit.causes.repairs.search import Repair
-from epiaudit._audit.causes.repairs.typeset import Marked
 from epiaudit._audit.causes.repairs.wording import described
 from epiaudit._audit.causes.results import Result
 from epiaudit._audit.causes.working import NO_WAY, Working
 from epiaudit._claims.core.outcome import CONFIRMED, REFUTED
+from epiaudit._files.formulas.parts import MINUS, from_sympy, names_in, to_sympy
+from epiaudit._files.formulas.typeset import Marked
 from epiaudit._model.system import System
 from epiaudit._text.lines import Line
 

@@ -13,7 +13,12 @@ from epiaudit._algebra.limits import affordable
 from epiaudit._audit.causes.agreement import CLOSE, candidates, is_proved, matched, number, workings
 from epiaudit._audit.causes.links import Sources, failed_among, source_sets
 from epiaudit._audit.causes.repairs.edits import Edit, Known, Table, Typed
-from epiaudit._audit.causes.repairs.parts import (
+from epiaudit._audit.causes.repairs.wording import described
+from epiaudit._audit.causes.results import Result
+from epiaudit._audit.causes.working import NO_WAY, Working
+from epiaudit._claims.core.notation import unabbreviated
+from epiaudit._claims.core.quantity import Formula, label
+from epiaudit._files.formulas.parts import (
     MARK,
     MINUS,
     SUM,
@@ -25,13 +30,9 @@ from epiaudit._audit.causes.repairs.parts import (
     to_sympy,
     walk,
 )
-from epiaudit._audit.causes.repairs.typeset import Marked
-from epiaudit._audit.causes.repairs.wording import described
-from epiaudit._audit.causes.results import Result
-from epiaudit._audit.causes.working import NO_WAY, Working
-from epiaudit._claims.core.notation import unabbreviated
-from epiaudit._claims.core.quantity import Formula, label
+from epiaudit._files.formulas.typeset import Marked
 from epiaudit._text.lines import Line, series
+from epiaudit._text.phrases import joined, phrase
 
 MAX_EDITS = 3  # wrong entries that may each have an edit of their own
 MAX_TABLES = 3
@@ -70,7 +71,7 @@ def further_repair(target: Result, results: Sequence[Result]) -> Repair | None:
             for working in workings(target, (source,)):
                 is_enough = flip and _is_right(working)
                 if found := Repair("", ()) if is_enough else search.single(working, in_definitions=bool(flip)):
-                    return replace(found, text="; ".join(filter(None, [found.text, flip])), sources=(source,))
+                    return replace(found, text=joined("; ", [found.text, flip]), sources=(source,))
     return None
 
 
@@ -84,7 +85,7 @@ def _flipped(target: Result, singles: Sequence[Sources]) -> Iterator[tuple[Resul
         right = [key for key, entry in nearest.entries.items() if entry != 0 and key not in nearest.wrong]
         for key in right[:MAX_FLIPPED]:
             statement = Formula(source.quantity, {**nearest.entries, key: -nearest.entries[key]})
-            words = f"the opposite sign for {label(statement, key)} of {source.claim.id}"
+            words = phrase(f"the opposite sign for {label(statement, key)} of ", source.claim.name)
             yield replace(source, statement=statement, kept=source.kept and (*source.kept, key)), words
 
 
@@ -160,7 +161,7 @@ class _Search:
         words = (
             described(e, label(statement, e.scope) if isinstance(e.scope, str) and has_several else "") for e in edits
         )
-        return Repair("; ".join(words), self._lines(typed), tuple(edits))
+        return Repair(joined("; ", words), self._lines(typed), tuple(edits))
 
     def _is_right(self, working: Working, typed: Typed) -> bool:
         where: dict[sp.Symbol, sp.Expr] = {}

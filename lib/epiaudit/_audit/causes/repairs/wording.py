@@ -4,50 +4,51 @@ import sympy as sp
 
 from epiaudit._audit.causes.repairs import edits
 from epiaudit._audit.causes.repairs.edits import Edit
-from epiaudit._audit.causes.repairs.parts import ATOM, MINUS, OVER, PRODUCT, SUM, Part, Path, leaf
-from epiaudit._audit.causes.repairs.typeset import text
+from epiaudit._files.formulas.parts import ATOM, MINUS, OVER, PRODUCT, SUM, Part, Path, leaf
+from epiaudit._files.formulas.typeset import Marked, text
 from epiaudit._text.letters import lettered
+from epiaudit._text.phrases import Phrase, joined, phrase, reworded
 
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 QUOTED_LENGTH = 40
+FOR = Phrase(" for ", (" in place of ",))  # A page is for readers who may not know the idiom of errata.
 
 
 def described(edit: Edit, entry: str = "") -> str:
     """`entry` names the entry that is edited, if the claim has several."""
     places = [_place(edit.body, edit.path), entry]
     if isinstance(edit.scope, sp.Symbol):
-        places[1] = f"the definition of {edit.scope}"
+        places[1] = phrase("the definition of ", edit.scope)
     elif isinstance(edit.scope, Part):
-        places = [f"every bracket {_quoted(edit.scope)}" if edit.scope.op == SUM else ""]
-    where = " of ".join(filter(None, places))
-    return lettered(_slip(edit) + (f" in {where}" if where else " throughout" * isinstance(edit.scope, Part)))
+        places = [phrase("every bracket ", _quoted(edit.scope)) if edit.scope.op == SUM else ""]
+    where = joined(" of ", places)
+    ending = phrase(" in ", where) if where else " throughout" * isinstance(edit.scope, Part)
+    return reworded(phrase(_slip(edit), ending), lettered)
 
 
 def _slip(edit: Edit) -> str:
     old, new = edit.old, edit.option
     if edit.kind == edits.SIGN:
-        return (
-            f"the wrong sign of {_quoted(old.args[0] if old.op == MINUS else old, 'a term')}"
-            if edit.path
-            else "the wrong sign"
-        )
+        term = _quoted(old.args[0] if old.op == MINUS else old, "a term")
+        return phrase("the wrong sign of ", term) if edit.path else "the wrong sign"
     if edit.kind == edits.EXTRA and edit.path:
-        return f"an extra {'term' if new == leaf(0) else 'factor'} {_quoted(old, '')}".strip()
+        return joined(" ", ["an extra", "term" if new == leaf(0) else "factor", _quoted(old, "")])
     if edit.kind == edits.MISSING_FACTOR:
-        term = f" of the term {_quoted(old)}" if edit.path and len(text(old)) <= QUOTED_LENGTH else ""
-        return f"a missing factor {_quoted(new)}{term}"
+        term = phrase(" of the term ", _quoted(old)) if edit.path and len(text(old)) <= QUOTED_LENGTH else ""
+        return phrase("a missing factor ", _quoted(new), term)
     if edit.kind == edits.MISSING_TERM and old != leaf(0):
-        beside = f" beside {text(old)}" if old.op == ATOM and edit.path else ""
-        return f"a missing term {text(new)}{beside}"
+        beside = phrase(" beside ", Marked(old)) if old.op == ATOM and edit.path else ""
+        return phrase("a missing term ", Marked(new), beside)
     if edit.kind == edits.SIDE:
-        return f"{_quoted(old.args[0] if old.op == OVER else old, 'a factor')} on the wrong side of the fraction bar"
+        factor = _quoted(old.args[0] if old.op == OVER else old, "a factor")
+        return phrase(factor, " on the wrong side of the fraction bar")
     if edit.kind == edits.ROOT:
         return "a missing square root" if new.op == "sqrt" else "an extra square root"
-    return f"{_quoted(old, 'a bracket' if edit.path else 'a formula')} for {_quoted(new)}"
+    return phrase(_quoted(old, "a bracket" if edit.path else "a formula"), FOR, _quoted(new))
 
 
 def _quoted(part: Part, otherwise: str | None = None) -> str:
-    written = f"({text(part)})" if part.op == SUM else text(part)
+    written = phrase(Marked(Part(PRODUCT, (part,)) if part.op == SUM else part))  # A factor gets brackets.
     return otherwise if otherwise is not None and len(written) > QUOTED_LENGTH else written
 
 

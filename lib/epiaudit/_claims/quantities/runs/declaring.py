@@ -17,6 +17,7 @@ from epiaudit._files.formulas.parser import parse_constant
 from epiaudit._files.models import expand, read_definitions
 from epiaudit._files.tree import Node
 from epiaudit._model.system import TIME
+from epiaudit._text.phrases import phrase
 
 MAX_TIMES = 200
 MAX_TERMS = 30
@@ -96,7 +97,7 @@ def _read_peak(source: Source) -> tuple[RunNumbers, str]:
     if until is not None and until <= (start or 0):
         fields["until"].fail("the time span must run forward from 0 or later")
     statement = _statement("peak", source, _keyed(fields["value"], ["time", "height"]))
-    text = f"the peak of {as_text(fields['of'])} has {as_text(fields['value'])}"
+    text = phrase("the peak of ", source.quote(fields["of"]), " has ", as_text(fields["value"]))
     return replace(statement, of=of, start=start or 0.0, until=until), text
 
 

@@ -19,6 +19,7 @@ from epiaudit._claims.quantities.runs.computing import Computed
 from epiaudit._claims.quantities.runs.statement import RunNumbers
 from epiaudit._errors import InputError, NoFormula, SolverError
 from epiaudit._text.lines import capitalised, counted
+from epiaudit._text.phrases import sentences
 
 STEPS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.02, 0.01, 0.001)
 TERMS = range(2, 9)
@@ -155,7 +156,7 @@ def _explained(refuted: Outcome, stated: Closest, method: Method, support: str) 
     pairs = [(stated.value.entries[key].value, stated.computed[key]) for key in stated.wrong]
     share = max(abs(printed - true) / (abs(true) or abs(printed)) for printed, true in pairs)
     distance = f"{'up to ' * (len(pairs) > 1)}{float(f'{100 * share:.2g}'):g}%"
-    summary = f"{refuted.summary} This is what {method}, and it is {distance} from the solution."
+    summary = sentences(refuted.summary, f"This is what {method}, and it is {distance} from the solution.")
     size = {"terms": int(method.size)} if method.scheme == "series" else {"step": method.size}
     explanation: dict[str, object] = {
         "parameters": {},

@@ -26,7 +26,8 @@ from epiaudit._claims.theorems.declaring import Theorem, theorem_kind
 from epiaudit._claims.theorems.hypotheses import NEITHER, failure, hypothesis_region, is_vacuous
 from epiaudit._errors import InputError, NoFormula
 from epiaudit._replay.witness import Witness
-from epiaudit._text.lines import Line, equation, listed, plain, point_name, words
+from epiaudit._text.lines import Line, equation, listed, plain, point_name
+from epiaudit._text.phrases import phrase
 
 FIRST_SAMPLES, SAMPLES = 4, 40  # Each costs an exact elimination.
 MAX_COUNT = 20
@@ -91,7 +92,7 @@ def _is_wrong(claim: Claim, theorem: Theorem, found: Points) -> bool:
 def _at_stated_inputs(claim: Claim, theorem: Theorem, region: Region) -> Outcome:
     found = points_of(str(theorem.point), claim.system, claim.given)
     facts, witnesses = _described(claim, theorem, found), _witnesses(claim, theorem, region, {}, found)
-    summary = f"At the stated inputs, {words(facts)}."
+    summary = phrase("At the stated inputs, ", *facts, ".")
     if _is_wrong(claim, theorem, found):
         outcome = failure(claim, theorem, {}, facts, witnesses)
     elif not found.is_complete:

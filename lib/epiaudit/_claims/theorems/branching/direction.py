@@ -32,7 +32,8 @@ from epiaudit._model.origins import general_model
 from epiaudit._replay.measures import Growth, Jacobian
 from epiaudit._replay.responses import Curvature, Where
 from epiaudit._replay.witness import Sign, Witness
-from epiaudit._text.lines import Line, equation, series, words
+from epiaudit._text.lines import Line, equation, series
+from epiaudit._text.phrases import phrase
 
 SIDES = {"forward": -1, "backward": 1}
 NUMERICAL_SAMPLES = 12
@@ -114,7 +115,7 @@ def _at_stated_inputs(claim: Claim, theorem: Theorem, varied: list[sp.Symbol]) -
     if not _meets(there, theorem, first):
         return VACUOUS
     witnesses = [_witness(there, one, SIDES[direction]) for there, one in found]
-    outcome = Outcome(CONFIRMED, f"At the stated inputs, {words(_facts(first))}.", witnesses=tuple(witnesses))
+    outcome = Outcome(CONFIRMED, phrase("At the stated inputs, ", *_facts(first), "."), witnesses=tuple(witnesses))
     if direction != theorem.settings["direction"]:
         outcome = failure(there, theorem, {}, _facts(first), witnesses)
     return replace(outcome, computed=direction, evidence=(inputs_line(there), *outcome.evidence))
@@ -191,7 +192,7 @@ def _proved(claim: Claim, theorem: Theorem, formulas: Bifurcation, chart: Values
 
 
 _READERS = {"direction": lambda _, node: node.choice(SIDES, "direction")}
-_WORDING = "the bifurcation at R0 = 1 is {direction}"
+_WORDING = "the bifurcation at {R0} = 1 is {direction}"
 KINDS = (
     theorem_kind(
         "bifurcation", _WORDING, check_direction, ("direction",), ("parameter",), _READERS, takes_equality=True

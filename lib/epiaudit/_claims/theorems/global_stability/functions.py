@@ -43,8 +43,9 @@ from epiaudit._files.tree import Node
 from epiaudit._model.conservation import conserved
 from epiaudit._replay.measures import Expression, Rate
 from epiaudit._replay.witness import Exceeds, Fact, Sign, Witness
-from epiaudit._text.lines import Line, assignments, equation, listed, words
+from epiaudit._text.lines import Line, assignments, equation, listed
 from epiaudit._text.names import normalise
+from epiaudit._text.phrases import phrase
 
 PARAMETER_SAMPLES = 20
 STATE_SAMPLES = 60
@@ -78,9 +79,9 @@ def check_function(claim: Claim, theorem: Theorem) -> Outcome:
     if attractor and not scope.stated and (levels := attractor.levels[len(scope.dynamics.levels) :]):
         with contextlib.suppress(NoFormula):
             inside = _confirmed(scope, replace(attractor, signs=Signs(scope.region, claim.given)), function)
-            where = words(listed(level.relation for level in levels))
-            summary = (
-                f"It is proved in the set where {where}, which solutions approach, but not at every positive state."
+            where = listed(level.relation for level in levels)
+            summary = phrase(
+                "It is proved in the set where ", *where, ", which solutions approach, but not at every positive state."
             )
             advice = ("If the paper states a region, give its inequalities under 'region'.",)
             return replace(

@@ -30,6 +30,7 @@ from epiaudit._claims.theorems.stability.several import proved_point, read_which
 from epiaudit._errors import NoFormula
 from epiaudit._model.system import System
 from epiaudit._text.lines import Line, equation, words
+from epiaudit._text.phrases import phrase, sentences
 
 
 def prove_stability(system: System, point: str, *, stable: bool = True) -> Outcome:
@@ -91,7 +92,7 @@ def _proved_where_it_exists(claim: Claim, theorem: Theorem, region: Region) -> O
     if (proof := _proved(claim, theorem, narrower)) is None or proof.verdict != CONFIRMED:
         return None
     if all(_is_about_states(claim, relation) for relation in theorem.hypotheses):
-        return replace(proof, summary=f"{proof.summary} This holds wherever the equilibrium exists.")
+        return replace(proof, summary=sentences(proof.summary, "This holds wherever the equilibrium exists."))
     summary = "It is proved wherever the equilibrium exists, but the hypotheses are not shown to make it exist."
     return replace(proof, verdict=UNDETERMINED, summary=summary)
 
@@ -112,7 +113,7 @@ def _at_stated_inputs(claim: Claim, theorem: Theorem) -> Outcome:
     if seen.holds is False:
         outcome = failure(claim, theorem, {}, seen.facts, seen.witnesses)
         return replace(outcome, evidence=(inputs_line(claim), *outcome.evidence))
-    verdict, summary = CONFIRMED if seen.holds else UNDETERMINED, f"At the stated inputs, {words(seen.facts)}."
+    verdict, summary = CONFIRMED if seen.holds else UNDETERMINED, phrase("At the stated inputs, ", *seen.facts, ".")
     return Outcome(verdict, summary, words(seen.facts), (inputs_line(claim),), witnesses=seen.witnesses)
 
 

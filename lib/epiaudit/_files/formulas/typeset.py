@@ -1,12 +1,12 @@
-"""A formula in its printed order, with an edit marked: in a box when typeset, and in square brackets as text."""
+"""A formula in its printed order, with any edit marked: in a box when typeset, and in square brackets as text."""
 
 from typing import Any
 
 import sympy as sp
 
-from epiaudit._audit.causes.repairs.parts import ATOM, MARK, MINUS, OVER, POWER, PRODUCT, SUM, Part, node
+from epiaudit._files.formulas.parts import ATOM, MARK, MINUS, OVER, POWER, PRODUCT, SUM, Part, node
 from epiaudit._text.lines import plain
-from epiaudit._text.tex import LINE_WIDTH, tex, width
+from epiaudit._text.tex import tex
 
 
 class Marked(sp.AtomicExpr):
@@ -27,13 +27,11 @@ class Marked(sp.AtomicExpr):
         return text(self.part)
 
     def _latex(self, _: Any) -> str:
-        lines = [""]
-        for term in _terms(self.part, True) if self.part.op == SUM else [_written(self.part, True)]:
-            if lines[-1] and width(lines[-1] + term) > LINE_WIDTH:
-                lines.append("")
-            lines[-1] += f" {term}"
-        rows = r" \\ &".join(lines).strip()
-        return rf"\begin{{aligned}} &{rows} \end{{aligned}}" if len(lines) > 1 else rows
+        return as_tex(self.part)
+
+
+def as_tex(part: Part) -> str:
+    return _written(part, True)
 
 
 def text(part: Part) -> str:
@@ -58,7 +56,8 @@ def _written(part: Part, is_tex: bool) -> str:
         return rf"\boxed{{{inside}}}" if is_tex else f"[{inside}]"
     if not is_tex:
         return f"{part.op}({inside})"
-    return rf"\sqrt{{{inside}}}" if part.op == "sqrt" else rf"\mathrm{{{part.op}}}\left({inside}\right)"
+    name = r"\Gamma" if part.op == "Gamma" else rf"\mathrm{{{part.op}}}"
+    return rf"\sqrt{{{inside}}}" if part.op == "sqrt" else rf"{name}\left({inside}\right)"
 
 
 def _terms(total: Part, is_tex: bool) -> list[str]:
@@ -80,6 +79,8 @@ def _factor(part: Part, is_tex: bool, bracketed: tuple[str, ...] = (SUM, MINUS))
 
 
 def _fraction(factors: tuple[Part, ...], is_tex: bool) -> str:
+    if is_tex and len(factors) > 2 and _has_bar(factors[-1]) and any(f.op == OVER for f in factors[:-1]):
+        return f"{_fraction(factors[:-1], True)} {_written(factors[-1], True)}"  # (a/b)(c/d), with no bar above a bar
     above, below = [f for f in factors if f.op != OVER], [f.args[0] for f in factors if f.op == OVER]
     if not below:
         written = [_factor(factor, is_tex) for factor in above]
@@ -88,6 +89,10 @@ def _fraction(factors: tuple[Part, ...], is_tex: bool) -> str:
     if is_tex:
         return rf"\frac{{{_written(top, True) if top else 1}}}{{{_written(bottom, True)}}}"
     return f"{_factor(top, False) if top else 1}/{_factor(bottom, False, (SUM, MINUS, PRODUCT, OVER))}"
+
+
+def _has_bar(part: Part) -> bool:
+    return part.op == PRODUCT and any(factor.op == OVER for factor in part.args)
 
 
 def _joined(place: int, factor: str) -> str:

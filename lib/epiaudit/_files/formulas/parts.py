@@ -3,6 +3,7 @@
 import functools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ def node(op: str, *args: Part) -> Part:
     return args[0] if op in (SUM, PRODUCT) and len(args) == 1 else Part(op, args)
 
 
-def from_tokens(tokens: Sequence[str]) -> Part:
+def from_tokens(tokens: Sequence[str], number: Callable[[Decimal], sp.Expr] = exact) -> Part:
     """The tokens must be those of a formula that the parser has accepted."""
     rest = ["", *reversed(tokens)]
 
@@ -67,7 +68,7 @@ def from_tokens(tokens: Sequence[str]) -> Part:
             return node(token[:-2], *bracketed())
         if token in ("(", "[", "{"):
             return bracketed()[0]
-        return leaf(exact(read_decimal(token)) if NUMBER.fullmatch(token) else sp.Symbol(token))
+        return leaf(number(read_decimal(token)) if NUMBER.fullmatch(token) else sp.Symbol(token))
 
     def bracketed() -> list[Part]:
         items = [total()]

@@ -1,0 +1,60 @@
+"""Plain text that remembers its formulas, so that a page can typeset what the terminal and JSON give as text."""
+
+import string
+from collections.abc import Callable, Iterable, Mapping
+
+import sympy as sp
+
+from epiaudit._text.lines import Line, words
+
+
+class Phrase(str):
+    """A string, with the line that a page shows in its place.
+
+    Any string operation, an f-string too, gives the bare text. The functions below keep the line.
+    """
+
+    line: Line
+
+    def __new__(cls, text: str, line: Line = ()) -> "Phrase":
+        self = super().__new__(cls, text)
+        self.line = line
+        return self
+
+
+def phrase(*line: str | sp.Basic) -> Phrase:
+    return Phrase(words(line), line)
+
+
+def joined(separator: str, parts: Iterable[str | sp.Basic]) -> Phrase:
+    """Join the parts that are not empty."""
+    return phrase(*[piece for part in parts if part != "" for piece in (separator, part)][1:])
+
+
+def sentences(*parts: str) -> Phrase:
+    return joined(" ", parts)
+
+
+def filled(template: str, fields: Mapping[str, str | sp.Basic]) -> Phrase:
+    """The template with each {name} replaced by its field."""
+    parsed = string.Formatter().parse(template)
+    return phrase(*(piece for text, name, _, _ in parsed for piece in (text, fields[name] if name else "")))
+
+
+def reworded(text: str, change: Callable[[str], str]) -> str:
+    """The text with a change made to its words, and not to its formulas."""
+    if not isinstance(text, Phrase):
+        return change(text)
+    return Phrase(change(text), tuple(change(piece) if isinstance(piece, str) else piece for piece in flat(text.line)))
+
+
+def flat(line: Line) -> Line:
+    """The line as a page shows it: each phrase is opened up, and neighbouring words are one string."""
+    pieces: list[str | sp.Basic] = []
+    for part in line:
+        for piece in flat(part.line) if isinstance(part, Phrase) else (part,):
+            if pieces and isinstance(piece, str) and isinstance(pieces[-1], str):
+                pieces[-1] += piece
+            else:
+                pieces.append(piece)
+    return tuple(pieces)
