@@ -59,7 +59,9 @@ def test_linear_factors_share_one_line_of_the_certificate(check):
 
 
 def test_a_derivative_is_written_as_one(check):
-    assert "∂R0/∂beta = Lambda/(mu*(gamma + mu))" in check("sir", "theorem: increases, parameter: beta").evidence
+    assert check("sir", "theorem: increases, parameter: beta").evidence == (
+        "Written out, ∂R0/∂beta = Lambda/(mu*(gamma + mu)), which has only positive terms.",
+    )
 
 
 @pytest.mark.parametrize("model", ["sir", "seir", "malaria", "cholera"])

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 # At order 1, S stays at 1, I = exp(-t) and R = 2*(exp(-t/2) - exp(-t)).
@@ -88,8 +90,21 @@ def test_a_setting_of_ours_that_would_decide_leaves_the_claim_open(check, claim,
 def test_a_confirmation_on_a_setting_of_ours_says_so(check):
     finding = check(DECAY, "trajectory: falls, states: [I], scenario: table, ours: {from: 2, until: 5}")
     assert finding.verdict == "confirmed"
-    assert finding.summary.endswith("the end of the time span. It also holds from t = 0 to 500.")
-    assert finding.evidence[-1].endswith("they are ours: t from 2; t up to 5.")
+    assert finding.summary.endswith("(t = 2) and the end of the time span (t = 5). It also holds from t = 0 to 500.")
+    assert not any("time span" in line for line in finding.evidence)
+
+
+def test_a_refutation_names_the_values_that_we_chose(check):
+    finding = check(DECAY, "trajectory: rises, states: [I], scenario: table, until: 5, ours: {orders: [0.5, 1]}")
+    assert (finding.verdict, finding.evidence[-1]) == ("refuted", "We chose the orders (0.5 and 1).")
+
+
+def test_what_several_orders_share_is_said_once(check):
+    finding = check(DECAY, "trajectory: far_from_equilibrium, states: [I], scenario: table, until: 1, orders: [0.5, 1]")
+    assert re.fullmatch(
+        r"At orders 0.5 and 1, the final distance [a-z ]+ [\d.]+% and [\d.]+% [a-z' ]+\.", finding.summary
+    )
+    assert finding.evidence[0] == "We count less than 1% as near."
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from epiaudit._claims.core.quantity import Value
 from epiaudit._claims.quantities.runs.statement import RunNumbers
 from epiaudit._errors import InputError
 from epiaudit._model.scenarios import Inputs
-from epiaudit._text.lines import Line, assignments
+from epiaudit._text.lines import assignments
 from epiaudit._text.phrases import phrase, reworded, sentences
 
 Check = Callable[[Claim], Outcome]
@@ -66,6 +66,11 @@ def _of_our_copy(outcome: Outcome) -> Outcome:
     return replace(outcome, summary=reworded(outcome.summary, ours), evidence=tuple(lines))
 
 
+def _in_lower_case(text: str) -> str:
+    """Carry a sentence on after a colon. Any other opening may be a name, whose case matters."""
+    return re.sub(r"(?<=: )(At|The)\b", lambda word: word[0].lower(), text)
+
+
 def numbers_behind(claim: Claim, outcome: Outcome) -> list[Claim]:
     """For a refuted statement about a run, the claims of numbers that come from the same parameter values."""
     if (
@@ -93,16 +98,16 @@ def at_inferred_inputs(claim: Claim, outcomes: Mapping[str, Outcome], check: Che
         except InputError:  # Another input is a formula that has no value there.
             continue
         if (there := check(replace(claim, scenario=scenario, readings={}))).verdict == CONFIRMED:
-            line: Line = ("With ", *assignments(change), sentences(" instead:", there.summary))
+            line = (reworded(phrase("With the changed inputs: ", there.summary), _in_lower_case),)
             own = "the figure" if claim.kind.family == "trajectory" else "this run"
-            origin = f"These inputs were inferred from the printed numbers ({number.id}), and not from {own}."
+            origin = ("These inputs were inferred from the printed numbers (", number.name, f"), and not from {own}.")
             return replace(
                 refuted,
                 verdict=EXPLAINED,
                 summary=phrase(
                     refuted.summary, " It holds with ", *assignments(change), ", as the printed numbers do."
                 ),
-                evidence=(*refuted.evidence, line, (origin,)),
+                evidence=(*refuted.evidence, line, origin),
                 explanation=explanation,
                 counterexample=None,
             )

@@ -126,7 +126,8 @@ class Causes:
 def _repaired(outcome: Outcome, repair: Repair) -> Outcome:
     ids = tuple(source.claim.id for source in repair.sources)
     summary = phrase("The slip is ", repair.text, ".")
-    line: Line = ("With the marked edit, exact algebra shows the formula to be right.",)
+    edit = "the marked edit" if repair.lines else "that slip mended"
+    line: Line = (f"With {edit}, exact algebra shows the formula to be right.",)
     if ids:
         summary = phrase(_carrying(repair.sources), ", and has a further slip: ", repair.text, ".")
         line = ("Apart from that further slip, it follows exactly from ", *_named(repair.sources), " as printed.")

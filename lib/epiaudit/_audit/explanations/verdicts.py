@@ -90,7 +90,7 @@ def _explained(claim: Claim, value: Value, refuted: Outcome, trial: Trial, resul
     slips = [slip_line(printed, z) for printed, z in pairs.values() if not printed.agrees(z)]
     evidence = (
         inputs_line(claim),
-        ("With ", *change, f" instead, {numbers}."),
+        (f"With the changed input{'s' * (len(trial.change.values) > 1)}, {numbers}.",),
         *slips,
         _support_line(trial.change, support),
     )

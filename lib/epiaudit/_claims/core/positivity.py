@@ -9,21 +9,21 @@ from epiaudit._text.lines import Line, equation
 SHOWN_SIZE = 90
 
 
-def positivity(name: sp.Expr, form: sp.Expr | None, *, is_strict: bool = True) -> Line:
+def positivity(name: sp.Expr, form: sp.Expr | None, *, is_strict: bool = True, opening: str = "Then ") -> Line:
     """Why `name` is positive, given the form from `prove_positive`, or from `prove_non_negative` if not `is_strict`."""
     if form is None:
         failure = "zero or negative" if is_strict else "negative"
-        opening = "The solver z3, which decides polynomial inequalities exactly, shows that "
+        solver = "The solver z3, which decides polynomial inequalities exactly, shows that "
         return (
-            opening,
+            solver,
             name,
             f" cannot be {failure} at the values in question. It gives no certificate to check on paper.",
         )
     if not is_strict and sign(form) != 1:
-        return ("Then ", equation(name, form), ", which is a sum of squares and terms that are not negative.")
+        return (opening, equation(name, form), ", which is a sum of squares and terms that are not negative.")
     form = tidy(form)
     is_shown = size(form) < SHOWN_SIZE
-    start: Line = ("Then ", equation(name, form)) if is_shown else ("Then ", name, " is too long to show")
+    start: Line = (opening, equation(name, form)) if is_shown else (opening, name, " is too long to show")
     if _has_only_positive_terms(form):
         return (*start, f", {'which' if is_shown else 'but'} has only positive terms.")
     field = Field([form])

@@ -153,6 +153,8 @@ def _proof(claim: Claim, theorem: Theorem, region: Region, goals: Sequence[Goal]
         results = listed(equation(side, full.evalf()) for side, full in sides.items()) or ("it",)
         return Outcome(CONFIRMED, phrase("The stated inputs give ", *results, "."), words(results) if sides else "true")
     named = [side for side in sides if side.is_Derivative or (side.is_Symbol and side not in claim.where)]
+    if not any(chart or form is None for chart, form in proofs):  # The line on its sign will give the same formula.
+        named = [side for side in named if not side.is_Derivative]
     evidence: list[Line] = [(equation(side, sides[side]),) for side in named if size(sides[side]) < SHOWN_SIZE]
     for goal, (chart, form) in zip(goals, proofs, strict=True):
         if not chart and goal.margin in region.conditions:
@@ -160,8 +162,9 @@ def _proof(claim: Claim, theorem: Theorem, region: Region, goals: Sequence[Goal]
         elif form == 0:
             evidence.append(("Written out, the two sides of ", goal.relation, " are equal."))
         else:
+            margin, opening = goal.relation.gts - goal.relation.lts, "Then " if chart else "Written out, "
             evidence += substitution_lines(claim, chart)
-            evidence.append(positivity(goal.relation.gts - goal.relation.lts, form, is_strict=is_strict(goal.relation)))
+            evidence.append(positivity(margin, form, is_strict=is_strict(goal.relation), opening=opening))
     scope = " that meet the hypotheses" if theorem.hypotheses else ""
     if theorem.point == "endemic":
         scope += ", wherever the endemic equilibrium exists"

@@ -22,7 +22,7 @@ from epiaudit._model.system import System
 from epiaudit._replay.measures import Expression
 from epiaudit._replay.picard import PicardStep
 from epiaudit._replay.witness import Exceeds
-from epiaudit._text.lines import assignments
+from epiaudit._text.lines import Line, assignments
 from epiaudit._text.names import read_name
 from epiaudit._text.phrases import phrase
 
@@ -64,11 +64,20 @@ def _check(claim: Claim, theorem: Theorem) -> Outcome:
                 REFUTED,
                 phrase(*found, f" has the size {float(size):.4g}, but the bound is {float(allowed):.4g}."),
                 float(size),
-                (*notation_lines(claim, [theorem.bound]), (method,)),
+                (*notation_lines(claim, [theorem.bound]), *_meanings(claim, printed, integral), (method,)),
                 counterexample=floats({**claim.given, **values}),
                 witnesses=(witness(claim, values, [fact], inputs.initial),),
             )
     return Outcome(UNDETERMINED, "The first two steps keep to the bound wherever we tried, but that is no proof.")
+
+
+def _meanings(claim: Claim, bound: sp.Expr, integral: sp.Symbol) -> list[Line]:
+    lines: list[Line] = []
+    if bound.has(integral):
+        lines.append(("In the bound, ", integral, " stands for the size of the step before, integrated over time."))
+    if bound.has(*claim.system.states):
+        lines.append(("A state in the bound stands for its initial value.",))
+    return lines
 
 
 def _variables(fields: Mapping[str, Node]) -> tuple[sp.Symbol, ...]:

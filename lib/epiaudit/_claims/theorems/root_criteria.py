@@ -18,6 +18,8 @@ from epiaudit._claims.core.witnesses import fresh_samples, witness
 from epiaudit._claims.theorems.cases import as_inequalities, is_strict
 from epiaudit._claims.theorems.declaring import Theorem, theorem_kind
 from epiaudit._claims.theorems.hypotheses import NEITHER, margins, orders_of
+from epiaudit._files.formulas.quoting import quoted
+from epiaudit._files.formulas.vocabulary import Vocabulary
 from epiaudit._replay.measures import Companion, Expression, Growth
 from epiaudit._replay.witness import Fact, Sign, Spectrum
 from epiaudit._text.lines import Line, listed, plain, words
@@ -108,9 +110,12 @@ def _read(source: Source) -> tuple[Statement, str]:
     """A page writes the polynomial out, to show which coefficient is which."""
     theorem, text = _KIND.read(source)
     named = f"a monic polynomial of degree {len(source.variables)}"
+    terms = [f"{a}*lambda^{len(source.variables) - k}" for k, a in enumerate(source.variables, 1)]
+    typed = " + ".join([f"lambda^{len(terms)}", *terms]).replace("lambda^1", "lambda").replace("*lambda^0", "")
+    polynomial = quoted(typed, Vocabulary({_UNKNOWN.name, *map(str, source.variables)}))
     *start, end = flat((text,))
     before, _, after = str(end).partition(named)
-    return theorem, Phrase(text, (*start, before, with_unknown(source.variables, _UNKNOWN), after))
+    return theorem, Phrase(text, (*start, before, polynomial, after))
 
 
 _KIND = theorem_kind(

@@ -1,6 +1,7 @@
 """Statements about trajectories, judged on converged solutions."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,7 +38,7 @@ def check_trajectory(judge: Judge, claim: Claim, statement: Trajectory) -> Outco
         if any(_omitted(system, scenario.inputs, statement)):
             return lacking(parameters, initial=states)
         picture = _description(_at_each_order(judge, system, scenario.inputs, statement), statement)
-        line = (f"Values of ours decide nothing, but they illustrate it. {picture}",)
+        line = (f"We filled the gaps with values of ours, which can only illustrate. {picture}",)
         return lacking(parameters, line, initial=states)
     found = _at_each_order(judge, system, scenario.printed, statement)
     whole = overall(list(found.values()))
@@ -46,8 +47,10 @@ def check_trajectory(judge: Judge, claim: Claim, statement: Trajectory) -> Outco
     evidence = _evidence(scenario.printed, statement, found)
     if doubt := _doubt(statement, found, whole):
         lacks, summary = doubt
-        evidence = ((_description(found, statement),), *evidence)
+        evidence = _lines(_description(found, statement), _our_choice(statement)) + evidence
         return Outcome(UNDETERMINED, summary, description, evidence, missing=(lacks,))
+    if not whole.holds:  # A confirmation names our settings in its summary.
+        evidence += _lines(_our_choice(statement, names_values=True))
     outcome = Outcome(VERDICTS[whole.holds], description, description, evidence)
     if whole.holds is False:
         initial = {f"{state}(0)": float(scenario.printed.initial[state]) for state in system.states}
@@ -62,7 +65,7 @@ def check_trajectory(judge: Judge, claim: Claim, statement: Trajectory) -> Outco
             witnesses=tuple(_witness(claim, mark) for mark in whole.marks),
         )
     if whole.holds and statement.ours:
-        outcome = replace(outcome, summary=f"{description} We chose {series(_our_settings(statement))}.")
+        outcome = replace(outcome, summary=sentences(description, _our_choice(statement)))
         return _beyond_our_span(
             lambda wider: _at_each_order(judge, system, scenario.printed, wider), statement, outcome
         )
@@ -90,9 +93,10 @@ def _beyond_our_span(
             break
         if not whole.holds:
             ours = f"It holds from t = {statement.start:g} to {statement.until:g}, a span that we chose"
-            longer = "fails" if whole.holds is False else "could not be judged"
-            summary = f"{ours}, but it {longer} from t = {start:g} to {until:g}.{_where_it_holds(whole)}"
-            evidence = ((_description(found, wider),), *confirmed.evidence)
+            longer = "not all the way" if whole.holds is False else "it could not be judged"
+            summary = f"{ours}, but {longer} from t = {start:g} to {until:g}.{_where_it_holds(whole)}"
+            others = _our_choice(replace(statement, ours=statement.ours - {"from", "until"}))
+            evidence = _lines(_description(found, wider), others) + confirmed.evidence
             return Outcome(UNDETERMINED, summary, confirmed.computed, evidence, missing=(setting,))
         held = wider
     if held is statement:
@@ -139,7 +143,21 @@ def _description(found: Mapping[float, Judgement], statement: Trajectory) -> str
         orders_of.setdefault(judgement.clause, []).append(order)
     if statement.vary == "order" or (list(found) == [1.0] and not statement.orders):
         return " ".join(f"{capitalised(clause)}." for clause in orders_of)
+    if len(orders_of) == len(found) and (merged := _merged(list(orders_of))):
+        orders_of = {merged: list(found)}
     return " ".join(f"{_at_orders(orders)}, {clause}." for clause, orders in orders_of.items())
+
+
+def _merged(clauses: Sequence[str]) -> str | None:
+    """One clause in place of several that differ only in a number, which it lists in turn."""
+    rows = [clause.split() for clause in clauses]
+    if len(set(map(len, rows))) > 1:
+        return None
+    columns = list(zip(*rows, strict=True))
+    differing = [column for column in columns if len(set(column)) > 1]
+    if len(differing) != 1 or not all(re.fullmatch(r"[-+.e\d]+%?", word) for word in differing[0]):
+        return None
+    return " ".join(series(column) if column in differing else column[0] for column in columns)
 
 
 def _at_orders(orders: list[float]) -> str:
@@ -169,23 +187,36 @@ def _doubt(statement: Trajectory, found: Mapping[float, Judgement], whole: Judge
 def _evidence(inputs: Inputs, statement: Trajectory, found: Mapping[float, Judgement]) -> tuple[Line, ...]:
     details = {order: replace(j, clause=j.detail) for order, j in found.items() if j.detail}
     held = {name: value for name, value in inputs.parameters.items() if name.name != statement.vary}
-    lines: list[Line] = [(_description(details, statement),)] if details else []
+    shared, *others = {judgement.detail for judgement in found.values()}
+    lines = [*_lines(_description(details, statement) if others else shared and f"{capitalised(shared)}.")]
     lines.append(("The stated inputs are ", *assignments(held), "."))
     if inputs.orders and not statement.orders and statement.vary != "order":
         lines.append((f"The orders are {series(f'{float(q):g} for {state}' for state, q in inputs.orders.items())}.",))
-    accuracy = f", and is computed to a relative tolerance of {RTOL:g}."
-    lines.append(("The solution starts from ", *assignments(inputs.initial), accuracy))
-    if ours := _our_settings(statement).values():
-        lines.append((f"The paper does not print these settings, so they are ours: {'; '.join(ours)}.",))
+    accuracy = (", and is computed to a relative tolerance of ", sp.Float(RTOL), ".")
+    lines.append(("The solution starts from ", *assignments(inputs.initial), *accuracy))
     return tuple(lines)
 
 
-def _our_settings(statement: Trajectory) -> dict[str, str]:
-    """What each setting that the paper does not print is called, and its value."""
+def _lines(*texts: str) -> tuple[Line, ...]:
+    return tuple((text,) for text in texts if text)
+
+
+def _our_choice(statement: Trajectory, names_values: bool = False) -> str:
+    """A sentence on the settings that the paper does not print, if there are any.
+
+    It leaves out the orders and the varied values unless `names_values`, since a full description has them.
+    """
+
+    def named(noun: str, values: Sequence[float]) -> str:
+        return f"{noun} ({numbers(values)})" if names_values else noun
+
     settings = {
-        "from": ("the start of the time span", f"t from {statement.start:g}"),
-        "until": ("the end of the time span", f"t up to {statement.until or 0:g}"),
-        "orders": ("the orders", f"order {numbers(statement.orders)}"),
-        "vary": (f"the values of {statement.vary}", f"{statement.vary} = {numbers(statement.values)}"),
+        "from": f"the start of the time span (t = {statement.start:g})",
+        "until": f"the end of the time span (t = {statement.until or 0:g})",
+        "orders": named("the orders" if statement.orders[1:] else "the order", statement.orders),
+        "vary": named(
+            "the orders" if statement.vary == "order" else f"the values of {statement.vary}", statement.values
+        ),
     }
-    return dict(setting for key, setting in settings.items() if key in statement.ours)
+    chosen = dict.fromkeys(setting for key, setting in settings.items() if key in statement.ours)
+    return f"We chose {series(chosen)}." if chosen else ""

@@ -22,6 +22,7 @@ from epiaudit._text.names import suggest
 from epiaudit._text.tex import LINE_WIDTH, tex, width
 
 CELL_WIDTH = 22  # a wider formula leaves the table for a line of its own
+AGREEMENT = {True: "agree", False: "differ", None: "were not compared"}
 
 
 def evidence(paper: Paper, *claims: str, unfold: bool = False) -> None:
@@ -89,16 +90,22 @@ def _summary(verdict: str, statement: str, place: str) -> str:
 def block(finding: Finding, unfold: bool = False, lead: str = "") -> str:
     """One finding with its evidence, in a fold. `lead` is Markdown that goes before its summary."""
     outcome = finding._outcome
-    parts = [f"{lead} {prose(outcome.summary)}".lstrip(), *_side_by_side(finding, outcome), *_lines(outcome.evidence)]
+    parts = [*_statement(finding), f"{lead} {prose(outcome.summary)}".lstrip(), *_side_by_side(outcome)]
+    parts += _lines(outcome.evidence)
     if finding.note:
         parts.append(f"*Note.* {escape(finding.note)}")
     attributes = f' id="{html.escape(f"claim-{finding.id}")}"' + " open" * unfold
     return fold(_summary(finding.verdict, title(finding), finding.at), parts, attributes)
 
 
-def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
-    if not outcome.comparisons:
-        return [f"*As checked:* {prose(finding._statement)}"]
+def _statement(finding: Finding) -> list[str]:
+    """The claim itself, unless its entries are set beside ours. A reading of it is stated in the evidence."""
+    if finding._outcome.comparisons and not finding._outcome.reading:
+        return []
+    return [f"*{'The literal claim' if finding._outcome.reading else 'As checked'}:* {prose(finding._statement, '.')}"]
+
+
+def _side_by_side(outcome: Outcome) -> list[str]:
     shown, rest = list(outcome.comparisons), ""
     if len(shown) > 6:
         if outcome.verdict == CONFIRMED:
@@ -108,7 +115,10 @@ def _side_by_side(finding: Finding, outcome: Outcome) -> list[str]:
     narrow = [c for c in shown if max(width(_text(c.printed)), width(_text(c.computed))) <= CELL_WIDTH]
     rows = [(prose(c.label), _entry(c.printed), _entry(c.computed), c.agrees) for c in narrow]
     parts: list[str] = [pipe_table(["Quantity", "Printed", "Computed", "Agrees"], rows)] if rows else []
-    parts += [_displayed(c) for c in shown if c not in narrow]
+    for wide in (c for c in shown if c not in narrow):
+        if len(outcome.comparisons) > 1:  # The summary has said it of a lone entry.
+            parts.append(prose(f"For {wide.label}, the two forms {AGREEMENT[wide.agrees]}:"))
+        parts.append(_displayed(wide))
     if len(shown) < len(outcome.comparisons):
         parts.append(f"The other entries {rest}.")
     return parts
@@ -126,10 +136,9 @@ def _entry(entry: Any) -> Any:
 
 
 def _displayed(comparison: Comparison) -> str:
-    outcome = {True: "they agree", False: "they differ", None: "not compared"}[comparison.agrees]
     sides = {r"\text{printed}": comparison.printed, r"\text{computed}": comparison.computed}
     rows = [(name, side) for name, side in sides.items() if isinstance(side, sp.Basic)]
-    return f"For {prose(comparison.label)}, {outcome}:\n\n{aligned(rows)}"
+    return aligned(rows)
 
 
 def _lines(lines: Iterable[Line]) -> list[str]:

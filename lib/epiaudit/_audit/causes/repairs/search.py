@@ -13,7 +13,7 @@ from epiaudit._algebra.limits import affordable
 from epiaudit._audit.causes.agreement import CLOSE, candidates, is_proved, matched, number, workings
 from epiaudit._audit.causes.links import Sources, failed_among, source_sets
 from epiaudit._audit.causes.repairs.edits import Edit, Known, Table, Typed
-from epiaudit._audit.causes.repairs.wording import described
+from epiaudit._audit.causes.repairs.wording import described, quotes_result
 from epiaudit._audit.causes.results import Result
 from epiaudit._audit.causes.working import NO_WAY, Working
 from epiaudit._claims.core.notation import unabbreviated
@@ -31,7 +31,7 @@ from epiaudit._files.formulas.parts import (
     walk,
 )
 from epiaudit._files.formulas.typeset import Marked
-from epiaudit._text.lines import Line, series
+from epiaudit._text.lines import Line, capitalised, series
 from epiaudit._text.phrases import joined, phrase
 
 MAX_EDITS = 3  # wrong entries that may each have an edit of their own
@@ -161,7 +161,8 @@ class _Search:
         words = (
             described(e, label(statement, e.scope) if isinstance(e.scope, str) and has_several else "") for e in edits
         )
-        return Repair(joined("; ", words), self._lines(typed), tuple(edits))
+        lines = () if all(map(quotes_result, edits)) else self._lines(typed)
+        return Repair(joined("; ", words), lines, tuple(edits))
 
     def _is_right(self, working: Working, typed: Typed) -> bool:
         where: dict[sp.Symbol, sp.Expr] = {}
@@ -179,7 +180,11 @@ class _Search:
 
         entries = {label(self.target.statement, key): part for key, part in typed.entries.items()}
         changed = {**entries, **typed.definitions}.items()
-        return tuple(("For ", name, ", read ", Marked(part), ".") for name, part in changed if is_marked(part))
+        return tuple((*_read(name), Marked(part), ".") for name, part in changed if is_marked(part))
+
+
+def _read(name: str | sp.Symbol) -> Line:
+    return (f"{capitalised(str(name))} should read ",) if str(name).startswith("the ") else ("For ", name, ", read ")
 
 
 def _typed(target: Result) -> Typed:

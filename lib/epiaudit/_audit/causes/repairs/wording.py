@@ -26,6 +26,11 @@ def described(edit: Edit, entry: str = "") -> str:
     return reworded(phrase(_slip(edit), ending), lettered)
 
 
+def quotes_result(edit: Edit) -> bool:
+    """Whether the description already gives the whole of the edited formula."""
+    return isinstance(edit.scope, str) and not edit.path and _slip(edit).endswith(FOR + _quoted(edit.option))
+
+
 def _slip(edit: Edit) -> str:
     old, new = edit.old, edit.option
     if edit.kind == edits.SIGN:

@@ -29,7 +29,9 @@ def existing(points: list[Values], region: Region) -> tuple[Values, Values] | No
 def existence_proof(claim: Claim, chart: Values, states: Values) -> Outcome:
     forms = {state: tidy(value) if size(value) < MAX_TIDIED_SIZE else value for state, value in states.items()}
     long = [state for state, form in forms.items() if size(form) >= SHOWN_SIZE]
-    evidence: list[Line] = [*substitution_lines(claim, chart), ("Then no state can be negative.",)]
+    evidence: list[Line] = substitution_lines(claim, chart)
+    if len(long) < len(forms):
+        evidence.append(("The equilibrium is then:",))
     evidence += [(equation(state, form),) for state, form in forms.items() if state not in long]
     if long:
         evidence.append(("We omit the longer formulas, for ", *listed(long), "."))
