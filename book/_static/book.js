@@ -43,6 +43,10 @@
   addEventListener("beforeprint", () => {
     opened = [...document.querySelectorAll("details.evidence:not([open])")];
     for (const fold of opened) fold.open = true;
+    // Paper cannot scroll. Given its width in em, the style sheet sets a formula small enough to fit.
+    const formulas = [...document.querySelectorAll("article mjx-math")];
+    const widths = formulas.map((formula) => formula.offsetWidth / parseFloat(getComputedStyle(formula).fontSize));
+    formulas.forEach((formula, index) => widths[index] && formula.style.setProperty("--width", widths[index]));
   });
   addEventListener("afterprint", () => {
     for (const fold of opened) fold.open = false;

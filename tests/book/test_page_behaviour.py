@@ -31,3 +31,14 @@ def test_wide_things_scroll_in_their_own_box_on_a_phone(page, address):
         box = page.locator(f"#claim-rate {selector}")
         assert box.evaluate("box => (box.scrollLeft = 100, box.scrollLeft)") == 100, selector
         assert box.evaluate("box => box.getBoundingClientRect().right") <= 360, selector
+
+
+def test_wide_formulas_are_whole_when_the_browser_prints(page, address):
+    page.goto(address + "book/papers/tiny.html")
+    page.evaluate("MathJax.startup.promise")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.set_viewport_size({"width": 700, "height": 900})
+    page.emulate_media(media="print")
+    for selector in ("span.math", "div.math > mjx-container"):
+        box = page.locator(f"#claim-rate {selector}")
+        assert box.evaluate("box => box.clientWidth > 300 && box.scrollWidth <= box.clientWidth + 1"), selector
