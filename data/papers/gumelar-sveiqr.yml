@@ -82,8 +82,8 @@ claims:
     where: *constants
     bound: c1*integral/Gamma(q)
     note: >-
-      The kernel (t - ξ)^(q - 1) of the line above should stay inside the integral. We bound I by its initial value;
-      with any larger bound, the inequality still fails at a small enough time.
+      The kernel of the line above, t - ξ to the power q - 1, should stay inside the integral. We bound I by its initial
+      value; with any larger bound, the inequality still fails at a small enough time.
   - id: initial-value-bound
     at: after eq. 22
     says: The steps for V are bounded by a multiple of V(0)

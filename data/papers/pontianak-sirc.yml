@@ -115,7 +115,7 @@ claims:
     where: *exits
     of: lambda*(lambda - R0)
     formula: (k1*k2*(gamma + mu)*lambda - Lambda*(zeta*omega + tau*beta + mu*beta + delta*beta)*lambda)/(k1*k2*(gamma + mu))
-    note: The matrix has one non-zero row, so its characteristic polynomial is lambda*(lambda - R0).
+    note: The matrix has one non-zero row, so its characteristic polynomial is λ(λ - R0).
   - {id: next-generation-eigenvalue-1, at: section 3.4, says: The first eigenvalue of the next-generation matrix,
      quantity: next_generation_eigenvalues, where: *exits, formula: [-(k1*k2*(gamma + mu))/(k1*k2*(gamma + mu))]}
   - {id: next-generation-eigenvalue-2, at: section 3.4, says: The second eigenvalue of the next-generation matrix,

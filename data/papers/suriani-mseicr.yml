@@ -191,7 +191,7 @@ claims:
      quantity: disease_free_eigenvalues, formula: [-(eta4 + beta)]}
   - {id: cubic-a1, at: section 3, says: Coefficient a1 of the remaining cubic,
      quantity: disease_free_polynomial, states: [E, I, C], where: *letters, formula: {1: -c*d*e},
-     note: 'The printed a1, a2 and a3 seem to be the three terms of the determinant of this block, the second without P*eta2.'}
+     note: 'The printed a1, a2 and a3 seem to be the three terms of the determinant of this block, the second without P·η₂.'}
   - {id: cubic-a2, at: section 3, says: Coefficient a2 of the remaining cubic,
      quantity: disease_free_polynomial, states: [E, I, C], formula: {2: rho*theta*x2*eta1}}
   - {id: cubic-a3, at: section 3, says: Coefficient a3 of the remaining cubic,

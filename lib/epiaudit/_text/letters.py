@@ -1,9 +1,10 @@
-"""Names of symbols in plain Unicode, for places where mathematics is not typeset."""
+"""Names of symbols, and numbers, in plain Unicode, for places where mathematics is not typeset."""
 
 import re
 import unicodedata
 
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def greek(word: str) -> str:
@@ -23,3 +24,9 @@ def lettered(sentence: str) -> str:
         return letter + match[2].translate(SUBSCRIPTS) if len(letter) == 1 else match[0]
 
     return re.sub(r"(?<![\w.])([A-Za-z]+)(\d*)\b", name, sentence)
+
+
+def with_powers_of_ten(sentence: str) -> str:
+    """Rewrite the numbers that Python has formatted with an exponent: 3e+10 as 3 × 10¹⁰."""
+    pattern = r"(?<![\w.-])(-?\d(?:\.\d+)?)e([-+]\d\d+)\b"
+    return re.sub(pattern, lambda m: f"{m[1]} × 10{str(int(m[2])).translate(SUPERSCRIPTS)}", sentence)

@@ -7,10 +7,12 @@ from typing import Any
 
 import sympy as sp
 
-from epiaudit._text.letters import lettered
+from epiaudit._text.letters import lettered, with_powers_of_ten
 from epiaudit._text.lines import Line
 from epiaudit._text.phrases import flat
 from epiaudit._text.tex import broken, pieces, tex, upright
+
+_UNBROKEN = re.compile(r" [=×] |\(\w+, \w+\)")  # No line ends within t = 5, or within the name of a matrix's entry.
 
 
 class Markdown(str):
@@ -63,7 +65,8 @@ def html_prose(*line: str | sp.Basic) -> str:
 
 def _running(line: Line, escaped: Callable[[str], str], typeset: Callable[[sp.Basic], str]) -> str:
     def spaced(text: str) -> str:
-        return " " * text.startswith(" ") + escaped(lettered(text)) + " " * text.endswith(" ")
+        shown = _UNBROKEN.sub(lambda m: m[0].replace(" ", "\xa0"), escaped(lettered(with_powers_of_ten(text))))
+        return " " * text.startswith(" ") + shown + " " * text.endswith(" ")
 
     return "".join(spaced(piece) if isinstance(piece, str) else typeset(piece) for piece in flat(line)).strip()
 

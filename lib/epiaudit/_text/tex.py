@@ -11,6 +11,7 @@ from sympy.printing.precedence import PRECEDENCE
 
 LINE_WIDTH = 46  # roughly, in symbols
 PIECE_WIDTH = 20  # A formula in running text may break into pieces of about this width.
+NAME_WIDTH = 3  # A piece as short as a name stays with the next.
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _NESTING = dict.fromkeys(("{", r"\left", r"\begin"), 1) | dict.fromkeys(("}", r"\right", r"\end"), -1)
 _SIGNS = ("+", "-", "=", "<", ">", r"\leq", r"\geq")
@@ -52,6 +53,8 @@ class _Printer(LatexPrinter):
         return mantissa + (rf" \times 10^{{{int(exponent)}}}" if exponent else "")
 
     def _print_Add(self, expr: sp.Expr, order: str | None = None) -> str:
+        if expr.is_number and expr.has(sp.I):  # The real part comes first, whatever its sign.
+            return str(super()._print_Add(expr, order=order))
         # 1 - c reads better than -c + 1.
         terms = sorted(self._as_ordered_terms(expr, order=order), key=lambda term: term.could_extract_minus_sign())
         return super()._print_Add(sp.Add(*terms, evaluate=False), order="none")
@@ -87,7 +90,7 @@ def pieces(text: str) -> list[str]:
         depth, last = depth + _NESTING.get(token[0], 0), token[0]
     found: list[str] = []
     for start, end in itertools.pairwise([*cuts, len(text)]):
-        if found and width(found[-1] + text[start:end]) <= PIECE_WIDTH:
+        if found and (width(found[-1]) <= NAME_WIDTH or width(found[-1] + text[start:end]) <= PIECE_WIDTH):
             found[-1] += text[start:end]
         else:  # After an empty group, a sign keeps its space on both sides.
             found.append("{}" * bool(found) + text[start:end])

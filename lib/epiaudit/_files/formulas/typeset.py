@@ -96,6 +96,8 @@ def _has_bar(part: Part) -> bool:
 
 
 def _joined(place: int, factor: str) -> str:
-    """A number after another factor needs a dot."""
+    """A number after another factor needs a dot, and a word needs a space."""
+    if place and factor.startswith(r"\mathrm"):
+        return rf"\, {factor}"
     is_number = factor.removeprefix(r"\boxed").lstrip("{")[:1].isdigit()
     return factor if not place else rf" \cdot {factor}" if is_number else f" {factor}"

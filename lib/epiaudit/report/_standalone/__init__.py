@@ -1,5 +1,6 @@
 """The one-page report that `epiaudit audit --html` writes.
 
 `page` puts it together from the Markdown of `_pages`, which the book shows too. `conversion` turns that Markdown into
-HTML, and `mathml` its formulas into MathML, which a browser typesets without scripts.
+HTML, and `mathml` its formulas into MathML, which a browser typesets without scripts. `terms` explains its
+terms of art.
 """

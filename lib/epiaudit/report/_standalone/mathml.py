@@ -16,18 +16,25 @@ from docutils.utils.math.latex2mathml import tex2mathml
 LINE = 42.0  # in em, as all widths are
 NARROWEST_CELL = 9.0
 UNBROKEN = 12.0  # an inline formula up to this width stays on one line
+NAME = 2.0  # and no line ends after its first term, if that is as short as this
 _BREAKS = set("+−=<>≤≥")
 # We break long rows afresh, for this page's width. Docutils would print the space after a row as text.
 _REWRITES = {r"\\ &\quad": "", r"\bigl(": r"\left(", r"\bigr)": r"\right)", r"\\[4pt]": r"\\"}
 _ROWS = {"math", "mrow", "mtd", "msqrt", "mstyle"}
 
 
-def inline(tex: str) -> str:
-    """Return a formula for running text. A long one comes in several pieces, between which the line may break."""
+def inline(tex: str, mark: str = "") -> str:
+    """Return a formula for running text. A long one comes in several pieces, between which the line may break.
+
+    `mark` is the punctuation after it, which stays on the line of the last piece.
+    """
     if (math := _parsed(tex)) is None:
-        return _as_code(tex)
+        return _as_code(tex) + mark
     pieces = _terms(math) if _width(math) > UNBROKEN else [list(math)]
-    return "<wbr>".join(_written(_element("math", piece)) for piece in pieces)
+    if len(pieces) > 1 and len(pieces[0]) == 1 and _width(pieces[0][0]) <= NAME:
+        pieces[:2] = [pieces[0] + pieces[1]]
+    *start, last = (_written(_element("math", piece)) for piece in pieces)
+    return "<wbr>".join([*start, f'<span class="unbroken">{last}{mark}</span>' if mark else last])
 
 
 def displayed(tex: str) -> str:

@@ -26,6 +26,7 @@ from epiaudit.report._pages.evidence import block, paragraph
 from epiaudit.report._pages.inputs import inputs_table
 from epiaudit.report._pages.summary import conclusion_list, erratum_list, glance_table, tally
 from epiaudit.report._standalone.conversion import as_html
+from epiaudit.report._standalone.terms import terms_in
 
 MAX_DRAWN_STATES = 20
 SCENARIOS_TO_A_TABLE = 4
@@ -44,7 +45,8 @@ CAUTIONS = (
     "The verdicts are computed from a transcription of the paper, so please compare each printed form with the "
     "original. A verdict on a theorem is about its statement, and not about the paper's proof. Values are *admissible* "
     "if every parameter is positive and the model's assumptions hold. Values marked *ours* are not the paper's, and "
-    "only illustrate. Where an order below 1 is given, a prime stands for Caputo's derivative of that order."
+    "only illustrate. A box marks the part of a formula that we changed. Where an order below 1 is given, a prime "
+    "stands for Caputo's derivative of that order."
 )
 # Even if some text did slip through as markup, the browser would neither run it nor fetch anything for it.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
@@ -56,7 +58,8 @@ def report_page(papers: Sequence[Paper], version: str) -> str:
     parts = [_contents(papers, title)] if len(papers) > 1 else []
     parts += [_article(paper, f"paper-{number}") for number, paper in enumerate(papers, 1)]
     key = pipe_table(["Verdict", "Meaning"], [(badge(verdict), meaning) for verdict, meaning in MEANINGS.items()])
-    closing = ["## How to read this report", key, CAUTIONS, f"Written by epiaudit {escape(version)}."]
+    closing = ["## How to read this report", key, CAUTIONS]
+    closing += [pipe_table(["Term", "Meaning"], terms_in("".join(parts))), f"Written by epiaudit {escape(version)}."]
     parts.append(f"<footer>\n{_joined(closing)}</footer>")
     style = files("epiaudit.report._standalone").joinpath("report.css").read_text("utf-8")
     return (
