@@ -15,8 +15,10 @@ from tools.contents import ROOT, pages
 
 _TEXT_WIDTH = 718  # CSS pixels across an A4 sheet inside the margins below, at the scale below, rounded down
 _MARGIN, _SCALE = "19mm", 0.9
-# Paper cannot scroll, so what is too wide for its box is made smaller: formulas first, then tables that hold them.
+# Paper cannot scroll. book.js fits formulas to the page, and then what is still too wide for its own box is made
+# smaller: formulas first, then tables that hold them.
 _SHRINK = """() => {
+    dispatchEvent(new Event("beforeprint"));
     for (const selector of ["span.math, div.math > mjx-container", ".pst-scrollable-table-container"]) {
         const boxes = [...document.querySelectorAll(selector)];
         for (let pass = 0; pass < 3; pass++) {
