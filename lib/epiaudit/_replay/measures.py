@@ -1,7 +1,7 @@
 """What a fact can be about. Each measure is plain data, and calling it with a `Lab` works out its value."""
 
-import itertools
 import functools
+import itertools
 import math
 from dataclasses import dataclass
 from typing import Protocol
