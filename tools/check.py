@@ -1,6 +1,5 @@
-"""Execute every chapter, then have nbval run it again and compare every output, in strict mode."""
+"""Execute every chapter, then have nbval run it again outside the checkout and compare every output, in strict mode."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,7 +8,8 @@ from tempfile import TemporaryDirectory
 from tools import kernel
 from tools.command import run
 from tools.contents import ROOT
-from tools.execute import execute_book, executed_path, in_running_order
+from tools.execute import execute_book, in_running_order, read_executed
+from tools.takeaway import write_self_contained
 
 
 def check_chapters(root: Path) -> int:
@@ -17,12 +17,11 @@ def check_chapters(root: Path) -> int:
     execute_book(root)
     with TemporaryDirectory() as scratch, TemporaryDirectory(prefix="audits-", dir=root / "_build") as audits:
         kernel.register(root, Path(audits))  # It starts empty, so each audit is repeated too.
-        # nbval runs a notebook where it lies, so each one needs the chapter's surroundings.
-        for folder in ("book", "data"):
-            shutil.copytree(root / folder, Path(scratch, folder))
-        notebooks = [chapter.with_suffix(".ipynb") for chapter in in_running_order(root)]
-        for notebook in notebooks:
-            shutil.copy(executed_path(root, notebook), scratch / notebook)
+        # nbval runs a notebook where it lies. In an empty folder, that also shows that its download will run.
+        chapters = in_running_order(root)
+        notebooks = [chapter.with_suffix("") / f"{chapter.stem}.ipynb" for chapter in chapters]
+        for chapter, notebook in zip(chapters, notebooks, strict=True):
+            write_self_contained(read_executed(root, chapter), root, scratch / notebook)
         options = ["--nbval", f"--nbval-kernel-name={kernel.NAME}", "-q", "-W", "error"]
         parallel = [f"--numprocesses={kernel.workers()}", "--dist=loadfile"]
         return subprocess.run([sys.executable, "-m", "pytest", *options, *parallel, *notebooks], cwd=scratch).returncode

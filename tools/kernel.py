@@ -10,6 +10,7 @@ NAME = "epiaudit-book"
 SHARED_AUDITS = Path(__file__).with_name("shared_audits.py")
 # Every warning is an error, but for those that ipykernel gives about itself as it shuts down.
 _STRICT = "import warnings as _w; _w.simplefilter('error'); _w.filterwarnings('ignore', module='ipykernel')"
+_FEWER_COLLECTIONS = "__import__('gc').set_threshold(1_000_000)"  # Formulas are many, and seldom form cycles.
 
 
 def register(root: Path, audits: Path | None = None) -> None:
@@ -18,7 +19,7 @@ def register(root: Path, audits: Path | None = None) -> None:
     It has its own name because a user's "python3" kernel may belong to another environment.
     """
     home = root / "_build" / "jupyter"
-    start = _STRICT
+    start = f"{_STRICT}; {_FEWER_COLLECTIONS}"
     if audits:
         start += f"; __import__('runpy').run_path({str(SHARED_AUDITS)!a})['share_audits']({str(audits.resolve())!a})"
     spec = {

@@ -42,14 +42,22 @@ def write_standalone(notebook: NotebookNode, root: Path, chapter: Path, target: 
     names = exercise_names("\n\n".join(cell.source for cell in cells if cell.cell_type == "markdown"))
     if not solutions:
         cells = _without_solutions(cells)
-    files: dict[str, str] = {}
     for cell in cells:
         if cell.cell_type == "markdown":
             cell.source = plain_markdown(cell.source, locate, names, solutions=solutions)
         elif cell.cell_type == "code":
-            files |= _files_read(cell.source, root)
             _adapt_code_cell(cell, locate)
-    cells = [cell for cell in cells if cell.source.strip()]
+    write_self_contained(nbformat.v4.new_notebook(cells=cells, metadata=notebook.metadata), root, target)
+
+
+def write_self_contained(notebook: NotebookNode, root: Path, target: Path) -> None:
+    """Write a notebook that runs in any folder, because a first cell writes the paper files that it reads."""
+    cells = [cell for cell in copy.deepcopy(notebook.cells) if cell.source.strip()]
+    files: dict[str, str] = {}
+    for cell in cells:
+        if cell.cell_type == "code":
+            files |= _files_read(cell.source, root)
+            cell.source = _DATA_LITERAL.sub(r"\1", cell.source)
     if files:
         first_code = next(index for index, cell in enumerate(cells) if cell.cell_type == "code")
         cells[first_code:first_code] = [new_markdown_cell(_SETUP_NOTE), _setup_cell(files)]
@@ -86,7 +94,6 @@ def _files_read(code: str, root: Path) -> dict[str, str]:
 
 
 def _adapt_code_cell(cell: NotebookNode, locate: Linker) -> None:
-    cell.source = _DATA_LITERAL.sub(r"\1", cell.source)
     if {"hide-input", "remove-input", "hide-cell", "remove-cell"} & set(cell.metadata.get("tags", [])):
         cell.metadata["jupyter"] = {"source_hidden": True}
     for output in cell.outputs:

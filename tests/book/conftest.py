@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -83,7 +84,7 @@ def page(browser):
         faults.append(f"a request left the site: {route.request.url}")
         route.abort()
 
-    tab.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+    tab.route(re.compile(r"^(?!http://127\.0\.0\.1:)"), refuse)
     tab.on("console", lambda message: message.type == "error" and faults.append(f"{message.text} {message.location}"))
     tab.on("pageerror", lambda error: faults.append(str(error)))
     yield tab

@@ -78,6 +78,13 @@ def test_broken_chapter_fails_plain_jupyter_book(tiny):
     assert "ZeroDivisionError" in done.stderr
 
 
+def test_nbval_rejects_a_chapter_that_runs_only_inside_the_checkout(tiny):
+    tiny.edit(CHAPTER, "factor = 2", "import os; factor = os.stat('tiny.py').st_nlink")
+    done = tiny.python("-m", "tools.check")
+    assert done.returncode == 1
+    assert "FileNotFoundError" in done.stdout
+
+
 def test_nbval_rejects_an_output_that_changes_between_runs(tiny):
     tiny.edit(CHAPTER, "factor = 2", "import time; factor = time.time()")
     done = tiny.python("-m", "tools.check")

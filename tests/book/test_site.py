@@ -16,7 +16,9 @@ from playwright.sync_api import expect
 import epiaudit
 from tools.browser import open_unfolded, serve
 from tools.contents import ROOT, chapters, pages
+from tools.execute import read_executed
 from tools.students import write_student_notebooks
+from tools.takeaway import write_self_contained
 
 pytestmark = pytest.mark.site
 
@@ -52,6 +54,16 @@ def address():
 @functools.cache
 def parsed(path):
     return BeautifulSoup(path.read_text("utf-8"), "html.parser")
+
+
+def code_of(notebook):
+    return [cell["source"] for cell in json.loads(notebook.read_text("utf-8"))["cells"] if cell["cell_type"] == "code"]
+
+
+def open_without_mathematics(page, url):
+    """Typesetting is most of the time that a chapter takes to load, and the controls do not depend on it."""
+    page.route("**/tex-chtml.js", lambda route: route.fulfill(body="window.MathJax = {startup: {promise: Promise.resolve()}};"))
+    open_unfolded(page, url)
 
 
 def excerpts(pattern, text):
@@ -120,7 +132,7 @@ def test_ledger_search_reaches_into_folded_runs(page, address):
 
 
 def test_ledger_filters(page, address):
-    open_unfolded(page, f"{address}book/ledger.html")
+    open_without_mathematics(page, f"{address}book/ledger.html")
     rows = "table.ledger tbody tr[data-paper][data-verdict]"
 
     def shown():
@@ -147,7 +159,7 @@ def test_calculator_agrees_with_python(page, address, name):
     except epiaudit.NoClosedForm:
         pytest.skip("R0 has no formula to make a calculator of")
     symbols = {str(symbol): symbol for symbol in formula.free_symbols}
-    open_unfolded(page, f"{address}{name}.html")
+    open_without_mathematics(page, f"{address}{name}.html")
     calculator = page.locator(".epiaudit-calculator").first
     fields = calculator.locator("input").evaluate_all("all => all.map((input) => input.name)")
     assert sorted(fields) == sorted(symbols)
@@ -164,7 +176,7 @@ def test_sliders_work_by_keyboard(page, address):
     names = [name for name in CHAPTERS if parsed(SITE / f"{name}.html").select(".epiaudit-slider")]
     assert names
     for name in names:
-        open_unfolded(page, f"{address}{name}.html")
+        open_without_mathematics(page, f"{address}{name}.html")
         for widget in page.locator(".epiaudit-slider").all():
             orders = widget.locator("g[data-order]").evaluate_all("all => all.map((run) => run.dataset.order)")
             for key, order in [("End", orders[-1]), ("Home", orders[0]), ("ArrowRight", orders[1])]:
@@ -174,13 +186,14 @@ def test_sliders_work_by_keyboard(page, address):
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
-def test_download_reads_plainly_and_runs_outside_the_checkout(name, run_elsewhere):
+def test_download_reads_plainly_and_has_the_code_that_nbval_runs_outside_the_checkout(name, tmp_path):
     here = SITE / f"{name}.html"
     notebook = here.parent / parsed(here).select_one("a.btn-download-notebook-button")["href"]
     cells = json.loads(notebook.read_text("utf-8"))["cells"]
     prose = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
     assert excerpts(re.compile(r"(```|:::)\{|\{\w+\}`|\]\((?!https?:)[\w./-]*(\.py|\.md|#)"), prose) == []
-    assert "'stderr'" not in run_elsewhere(notebook)
+    write_self_contained(read_executed(ROOT, Path(f"{name}.py")), ROOT, checked := tmp_path / "checked.ipynb")
+    assert code_of(notebook) == code_of(checked) != []
 
 
 def test_student_notebooks_use_no_name_that_only_a_solution_defines():

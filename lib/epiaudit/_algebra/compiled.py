@@ -8,8 +8,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 from sympy.codegen.cfunctions import expm1
+from sympy.printing.pycode import MpmathPrinter, PythonCodePrinter
 
 Array = NDArray[Any]
+# These are the settings of `lambdify`, except that terms are not sorted, which would be most of its work.
+_PRINTING = {"fully_qualified_modules": False, "inline": True, "allow_unknown_functions": True, "order": "none"}
 
 
 def compile_list(exprs: Sequence[sp.Expr], symbols: Sequence[sp.Symbol], module: str) -> Callable[..., list[Any]]:
@@ -21,7 +24,8 @@ def _compiled(exprs: tuple[sp.Expr, ...], symbols: tuple[sp.Symbol, ...], module
     # Generated code sees only names of our making, never a name from a file.
     safe = {symbol: sp.Symbol(f"v{k}") for k, symbol in enumerate(symbols)}
     body = [_without_cancellation(expr.xreplace(safe)) for expr in exprs]
-    return sp.lambdify(list(safe.values()), body, modules=module, docstring_limit=0)
+    printer = {"math": PythonCodePrinter, "mpmath": MpmathPrinter}[module](_PRINTING)
+    return sp.lambdify(list(safe.values()), body, modules=module, printer=printer, docstring_limit=0)
 
 
 def _without_cancellation(expr: sp.Expr) -> sp.Expr:

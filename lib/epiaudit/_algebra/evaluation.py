@@ -1,8 +1,9 @@
 """The value of a formula at given values: exact where it is rational, and otherwise to 50 digits."""
 
 import contextlib
+import decimal
 import functools
-import math
+import operator
 import random
 from collections.abc import Callable, Mapping
 
@@ -86,12 +87,12 @@ def as_fraction(
 
     Powers and functions are left to `rounding`. Without it they raise KeyError, as a symbol without a value does.
     """
-    if expr.is_Rational:
-        return flint.fmpq(expr.p, expr.q)
     if (found := known.get(id(expr))) is None:  # SymPy shares equal parts, and its hashing is slow.
-        if expr.is_Add or expr.is_Mul:
-            first, *others = [as_fraction(arg, values, known, rounding) for arg in expr.args]
-            found = sum(others, first) if expr.is_Add else math.prod(others, start=first)
+        if expr.is_Rational:
+            found = flint.fmpq(expr.p, expr.q)
+        elif expr.is_Add or expr.is_Mul:
+            parts = [known.get(id(arg)) or as_fraction(arg, values, known, rounding) for arg in expr.args]
+            found = functools.reduce(operator.add if expr.is_Add else operator.mul, parts)
         elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= MAX_DEGREE:
             found = as_fraction(expr.base, values, known, rounding) ** expr.exp.p
         elif rounding and (
@@ -107,6 +108,8 @@ def as_fraction(
 
 def in_decimals(number: sp.Expr, digits: int) -> sp.Rational:
     """A real number rounded to this many significant digits, as an exact fraction."""
+    if number.is_Rational and not _may_be_rounded(number):  # SymPy takes ten times as long.
+        return sp.Rational(*decimal.Context(prec=digits).divide(number.p, number.q).as_integer_ratio())
     return sp.Rational(str(number.evalf(digits)))
 
 

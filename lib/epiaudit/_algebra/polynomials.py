@@ -88,7 +88,19 @@ class _Written:
 
 @functools.lru_cache(maxsize=1024)  # More than half of the polynomials in an audit have been factorised before.
 def _remembered_factors(written: _Written) -> tuple[Any, list[tuple[Poly, int]]]:
-    return written.poly.factor()
+    poly = written.poly
+    if len(poly) > SHORT and _is_evidently_irreducible(poly):
+        values = poly.coeffs()
+        constant = flint.fmpq(math.gcd(*(int(c.p) for c in values)), math.lcm(*(int(c.q) for c in values)))
+        constant = constant if values[0] > 0 else -constant
+        return constant, [(poly / constant, 1)]
+    return poly.factor()
+
+
+def _is_evidently_irreducible(poly: Poly) -> bool:
+    """Whether it is a·x + b for some variable x, where a and b have no common factor. FLINT is slow to see that."""
+    linear = next((k for k, degree in enumerate(poly.degrees()) if degree == 1), None)
+    return linear is not None and bool(poly.derivative(linear).gcd(poly.subs({linear: 0})).is_one())
 
 
 def coefficients(poly: Poly, index: int) -> list[Poly]:

@@ -1,5 +1,6 @@
 """What all quantities share: the claim prints a formula or a value, in the shape that the definition gives."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -14,7 +15,7 @@ from epiaudit._claims.core.quantity import Definition, Formula, Quantity, Value
 from epiaudit._claims.core.source import Source, as_text, read_count
 from epiaudit._claims.formulas.check import check_formula
 from epiaudit._claims.numbers.check import check_value
-from epiaudit._files.formulas.numbers import exact, read_printed
+from epiaudit._files.formulas.numbers import NUMBER, exact, read_printed
 from epiaudit._files.formulas.parser import tokens_of
 from epiaudit._files.models import expand, read_definitions
 from epiaudit._files.tree import Node
@@ -81,6 +82,9 @@ def loosened(
 
     A single digit such as the 2 in 2*mu is taken to be exact, unless `all_numbers` is set.
     """
+    numbers = filter(NUMBER.fullmatch, itertools.chain(*_tokens(source, entries).values()))
+    if not any(all_numbers or len(number) > 1 for number in numbers):
+        return {}, {}
     literals: dict[sp.Symbol, Printed] = {}
 
     def stand_in(number: Decimal) -> sp.Expr:

@@ -1,6 +1,7 @@
 """The program that a worker runs: it reads requests from standard input, and answers each with findings."""
 
 import functools
+import importlib
 import os
 import pickle
 import sys
@@ -18,13 +19,15 @@ def serve() -> None:
     with os.fdopen(os.dup(1), "wb") as answers:
         os.dup2(2, 1)  # Whatever a library prints must stay out of the answers.
         answers.write(READY)
+        answers.flush()
+        importlib.import_module("scipy.optimize")  # Most audits need it, and the command is still reading the files.
         while True:
-            answers.flush()
             try:
                 path, content, ids = pickle.load(sys.stdin.buffer)
             except EOFError:
                 return
             write_findings(_auditor(path, content)(ids), answers)
+            answers.flush()
 
 
 @functools.cache
