@@ -8,9 +8,9 @@ import pytest
 import sympy as sp
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from epiaudit._algebra.formulas import replaced
 from epiaudit._algebra.graphs import components, reachable
 from epiaudit._algebra.polynomials import SHORT, Ratio, factorise, gcd, total
+from epiaudit._algebra.trees import replaced
 
 RING = flint.fmpq_mpoly_ctx.get(("x", 3), "lex")
 X, Y, Z = RING.gens()

@@ -62,7 +62,9 @@ def code_of(notebook):
 
 def open_without_mathematics(page, url):
     """Typesetting is most of the time that a chapter takes to load, and the controls do not depend on it."""
-    page.route("**/tex-chtml.js", lambda route: route.fulfill(body="window.MathJax = {startup: {promise: Promise.resolve()}};"))
+    page.route(
+        "**/tex-chtml.js", lambda route: route.fulfill(body="window.MathJax = {startup: {promise: Promise.resolve()}};")
+    )
     open_unfolded(page, url)
 
 

@@ -3,7 +3,7 @@
 import contextlib
 import functools
 import random
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import flint
 import sympy as sp
@@ -21,6 +21,7 @@ from epiaudit._algebra.polynomials import (
     total,
 )
 from epiaudit._algebra.powers import in_exponents
+from epiaudit._algebra.trees import as_text, fresh, ordered, size
 from epiaudit._errors import InputError, NoFormula, TooLarge
 
 READABLE_TERMS = 400
@@ -101,7 +102,7 @@ class Field:
             inside, powers = _leaves(part for part, _, is_generator in parts if not is_generator)
             if powers <= known:
                 found |= inside | {part for part, _, is_generator in parts if is_generator and not part.is_Rational}
-        self.variables = sorted(found, key=lambda v: (not v.is_Symbol, _text(v)))
+        self.variables = sorted(found, key=lambda v: (not v.is_Symbol, as_text(v)))
         self.index = {variable: k for k, variable in enumerate(self.variables)}
         self.roots = [v for v in self.variables if is_root(v) and v.exp.p == 1]
         self.context = flint.fmpq_mpoly_ctx.get(("x", max(len(found), 1)), "lex")
@@ -280,53 +281,3 @@ def tidy(expr: sp.Expr) -> sp.Expr:
     except TooLarge:
         return expr
     return factored if size(factored) <= longest else expr
-
-
-def size(expr: sp.Basic) -> int:
-    """The number of symbols and numbers in the written formula."""
-    counts: dict[sp.Basic, int] = {}
-
-    def count(node: sp.Basic) -> int:
-        if node not in counts:
-            counts[node] = sum(map(count, node.args)) or 1
-        return counts[node]
-
-    return count(expr)
-
-
-def fresh(name: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:
-    """A symbol with this name, or a numbered one if the name is in use."""
-    used = {symbol.name for symbol in taken}
-    return sp.Symbol(next(n for k in range(len(used) + 1) if (n := f"{name}{k or ''}") not in used))
-
-
-@functools.lru_cache(maxsize=20_000)
-def symbols_in(expr: sp.Basic) -> frozenset[sp.Symbol]:
-    """The same as `free_symbols`, which is slow on long formulas because it visits a repeated part each time."""
-    if expr.is_Add or expr.is_Mul or expr.is_Pow:
-        return frozenset().union(*map(symbols_in, expr.args))
-    return frozenset(expr.free_symbols)
-
-
-def replaced(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
-    """The same as `xreplace` of symbols, but it visits a repeated part once, and skips one that has none of them."""
-    done: dict[int, sp.Basic] = {}
-    names = frozenset(values)
-
-    def visit(node: sp.Basic) -> sp.Basic:
-        if not (node.is_Add or node.is_Mul or node.is_Pow):
-            return node.xreplace(values)
-        if id(node) not in done:
-            done[id(node)] = node if names.isdisjoint(symbols_in(node)) else node.func(*map(visit, node.args))
-        return done[id(node)]
-
-    return visit(expr)
-
-
-def ordered(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
-    return sorted(symbols, key=_text)
-
-
-@functools.lru_cache(maxsize=4096, typed=True)  # SymPy sets up a printer for each name.
-def _text(expr: sp.Expr) -> str:
-    return str(expr)

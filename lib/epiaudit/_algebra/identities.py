@@ -6,8 +6,9 @@ import random
 import sympy as sp
 
 from epiaudit._algebra.evaluation import is_root, real_value
-from epiaudit._algebra.formulas import READABLE_TERMS, Field, ordered, sign, size, symbols_in
+from epiaudit._algebra.formulas import READABLE_TERMS, Field, sign
 from epiaudit._algebra.polynomials import Poly, Ratio, coefficients, common_denominator, total
+from epiaudit._algebra.trees import ordered, size, symbols_in
 from epiaudit._errors import InputError, NoFormula, TooLarge
 
 MAX_REDUCTIONS = 4  # each round of `is_zero` resolves one level of nested roots

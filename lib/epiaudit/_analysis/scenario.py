@@ -10,7 +10,7 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.trees import ordered
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._errors import InputError, TooLarge
 from epiaudit._model.origins import Origin, origin_of, record_origin

@@ -7,8 +7,9 @@ import sympy as sp
 from epiaudit._algebra.characteristic import exact_matrix, null_vectors
 from epiaudit._algebra.derivatives import jacobian
 from epiaudit._algebra.evaluation import DIGITS, Values, evaluate, in_decimals, is_finite, rational
-from epiaudit._algebra.formulas import size, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.limits import remembered
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.disease_free import disease_free, numeric_disease_free, resting_point
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._analysis.reproduction.matrices import numerical_fault, spectral_radius

@@ -9,11 +9,12 @@ import sympy as sp
 
 from epiaudit._algebra.characteristic import factors, hurwitz_minors
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, fresh, sign, size, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
 from epiaudit._algebra.inequalities.boundaries import positive_root
 from epiaudit._algebra.inequalities.regions import Region, relevant
 from epiaudit._algebra.limits import affordable
 from epiaudit._algebra.polynomials import Poly, Ratio, common_sign, determinant, factorise
+from epiaudit._algebra.trees import fresh, size
 from epiaudit._analysis.equilibria.disease_free import admissible, disease_free, resting_point
 from epiaudit._analysis.equilibria.endemic import endemic
 from epiaudit._analysis.reproduction.conditions import split_conditions

@@ -6,9 +6,10 @@ from typing import Any
 import sympy as sp
 
 from epiaudit._algebra import characteristic
-from epiaudit._algebra.formulas import fresh, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.limits import SECONDS, within
 from epiaudit._algebra.switches import as_piecewise
+from epiaudit._algebra.trees import fresh
 from epiaudit._analysis.bifurcation.centre_manifold import Bifurcation, bifurcation
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.equilibria.endemic import endemic, endemic_with_r0, r0_symbol

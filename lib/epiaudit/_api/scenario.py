@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from epiaudit._algebra.compiled import Array
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import fresh
 from epiaudit._algebra.limits import SECONDS, within
+from epiaudit._algebra.trees import fresh
 from epiaudit._analysis import series, simulation
 from epiaudit._analysis.bifurcation.critical import critical_points
 from epiaudit._analysis.bifurcation.threshold import crossing, transmission_parameters

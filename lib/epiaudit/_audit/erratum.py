@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import size
+from epiaudit._algebra.trees import size
 from epiaudit._audit.finding import Finding
 from epiaudit._claims.core.claim import Claim, Document
 from epiaudit._claims.core.outcome import CONFIRMED, EXPLAINED, REFUTED, UNDETERMINED

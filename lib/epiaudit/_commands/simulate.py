@@ -5,8 +5,8 @@ from pathlib import Path
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import fresh
 from epiaudit._algebra.powers import in_exponents
+from epiaudit._algebra.trees import fresh
 from epiaudit._analysis.simulation import Run
 from epiaudit._api.paper import load
 from epiaudit._api.scenario import Scenario

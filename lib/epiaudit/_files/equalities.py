@@ -11,8 +11,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import ordered, sign
+from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.powers import substituted
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError
 from epiaudit._files.formulas.parser import checked, parse
 from epiaudit._files.formulas.vocabulary import Vocabulary

@@ -7,8 +7,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered, sign
+from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.switches import Switch, crossing
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError
 from epiaudit._files.equalities import constrained, is_equality
 from epiaudit._files.formulas.parser import checked, parse, parse_relations

@@ -2,8 +2,8 @@
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import symbols_in
 from epiaudit._algebra.limits import remembered
+from epiaudit._algebra.trees import symbols_in
 from epiaudit._model.canonical import Equations, Term, canonical_equations, root_of
 from epiaudit._model.conservation import conserved
 from epiaudit._model.origins import origin_of

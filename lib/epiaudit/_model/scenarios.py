@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError
 from epiaudit._model.system import System
 

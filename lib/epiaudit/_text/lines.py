@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.trees import ordered
 
 Line = tuple[str | sp.Basic, ...]
 DIGITS = 7

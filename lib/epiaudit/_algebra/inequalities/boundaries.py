@@ -7,8 +7,9 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, fresh, is_positive_variable, ordered, sign, size, square_part, tidy
+from epiaudit._algebra.formulas import Field, is_positive_variable, sign, square_part, tidy
 from epiaudit._algebra.polynomials import Poly, Ratio, coefficients, factorise
+from epiaudit._algebra.trees import fresh, ordered, size
 
 Step = Values  # new values for some symbols, in terms of the other symbols and new positive ones
 MAX_PREPARED_TERMS = 200

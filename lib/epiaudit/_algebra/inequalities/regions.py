@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate, in_decimals
-from epiaudit._algebra.formulas import ordered, sign
+from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.inequalities.boundaries import Step, steps
 from epiaudit._algebra.limits import affordable
 from epiaudit._algebra.powers import in_exponents
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError, TooLarge
 
 MAX_CHARTS = 4

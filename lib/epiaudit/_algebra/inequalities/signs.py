@@ -7,12 +7,13 @@ from typing import NamedTuple, TypeVar
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate, in_decimals, is_root, sign_at
-from epiaudit._algebra.formulas import Field, ordered, sign
+from epiaudit._algebra.formulas import Field, sign
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.decision import Answer, can_be_negative
 from epiaudit._algebra.inequalities.regions import Region, conjuncts, relevant
 from epiaudit._algebra.limits import affordable
 from epiaudit._algebra.polynomials import coefficients, factorise
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError, TooLarge
 
 T = TypeVar("T")

@@ -14,11 +14,12 @@ from dataclasses import dataclass
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, fresh, sign, size, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.inequalities.signs import prove_positive
 from epiaudit._algebra.limits import affordable
 from epiaudit._algebra.polynomials import Ratio, coefficients, factorise
+from epiaudit._algebra.trees import fresh, size
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._errors import NoFormula

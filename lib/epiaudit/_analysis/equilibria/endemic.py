@@ -7,8 +7,9 @@ import sympy as sp
 from epiaudit._algebra.derivatives import at_point
 from epiaudit._algebra.equations.elimination import Branch, closed_forms, solve
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import Field, fresh, sign, size, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
 from epiaudit._algebra.limits import affordable, remembered
+from epiaudit._algebra.trees import fresh, size
 from epiaudit._analysis.equilibria.branches import is_isolated
 from epiaudit._analysis.equilibria.disease_free import disease_free, resting_point
 from epiaudit._analysis.reproduction.next_generation import next_generation, r0

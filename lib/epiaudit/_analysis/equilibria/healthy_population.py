@@ -6,8 +6,9 @@ import sympy as sp
 
 from epiaudit._algebra.equations.elimination import closed_forms, solve
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import fresh, ordered, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.limits import affordable
+from epiaudit._algebra.trees import fresh, ordered
 from epiaudit._analysis.equilibria.branches import disease_free_branches, is_isolated
 from epiaudit._errors import InputError, NoFormula
 from epiaudit._model.conservation import conserved

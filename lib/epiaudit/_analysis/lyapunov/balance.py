@@ -12,10 +12,11 @@ from functools import cached_property
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, ordered, size, tidy
+from epiaudit._algebra.formulas import Field, tidy
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.limits import spend
 from epiaudit._algebra.polynomials import coefficients
+from epiaudit._algebra.trees import ordered, size
 from epiaudit._analysis.lyapunov.certificate import at_equilibrium, starred
 from epiaudit._analysis.lyapunov.dynamics import Dynamics
 from epiaudit._analysis.lyapunov.levels import States, fixed_states, restricted

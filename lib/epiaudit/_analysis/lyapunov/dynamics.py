@@ -9,8 +9,9 @@ import sympy as sp
 
 from epiaudit._algebra.derivatives import jacobian
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, fresh, sign, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
 from epiaudit._algebra.graphs import blocks
+from epiaudit._algebra.trees import fresh
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.lyapunov.certificate import require, starred
 from epiaudit._analysis.lyapunov.levels import Level, States, Terms, fixed_states, is_total, restricted, terms_of

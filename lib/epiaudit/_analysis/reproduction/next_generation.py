@@ -7,10 +7,11 @@ import sympy as sp
 
 from epiaudit._algebra.derivatives import at_point, jacobian
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import size, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.graphs import blocks
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.limits import SECONDS, remembered, within
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.disease_free import resting_point
 from epiaudit._analysis.reproduction.infections import new_infections, spare_splits
 from epiaudit._analysis.reproduction.matrices import divide, numerical_fault, radius_formula, spectral_radius

@@ -8,8 +8,9 @@ import sympy as sp
 
 from epiaudit._algebra import characteristic
 from epiaudit._algebra.evaluation import is_finite, rational
-from epiaudit._algebra.formulas import size, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.identities import is_zero
+from epiaudit._algebra.trees import size
 from epiaudit._errors import NoFormula
 
 LONG_ENTRY = 10

@@ -17,7 +17,7 @@ import sympy as sp
 from epiaudit._algebra import characteristic
 from epiaudit._algebra.derivatives import jacobian
 from epiaudit._algebra.evaluation import Values, evaluate, is_finite
-from epiaudit._algebra.formulas import ordered, symbols_in
+from epiaudit._algebra.trees import ordered, symbols_in
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._analysis.reproduction.next_generation import r0

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Iterator
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered
 from epiaudit._algebra.inequalities.regions import Region
+from epiaudit._algebra.trees import ordered
 from epiaudit._text.lines import Line, assignments, listed
 
 FIRST_TRIES, TRIES = 40, 400  # samples before a proof is attempted, and after it has failed

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered, replaced, size, symbols_in
+from epiaudit._algebra.trees import ordered, replaced, size, symbols_in
 from epiaudit._analysis.reproduction.next_generation import r0
 from epiaudit._analysis.reproduction.value import r0_value
 from epiaudit._claims.core.claim import R0, Claim

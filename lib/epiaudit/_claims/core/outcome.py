@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.trees import ordered
 from epiaudit._claims.core.claim import Claim
 from epiaudit._replay.witness import Witness
 from epiaudit._text.lines import Line, series

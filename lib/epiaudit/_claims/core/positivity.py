@@ -3,7 +3,8 @@
 import sympy as sp
 
 from epiaudit._algebra.evaluation import is_root
-from epiaudit._algebra.formulas import Field, sign, size, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
+from epiaudit._algebra.trees import size
 from epiaudit._text.lines import Line, equation
 
 SHOWN_SIZE = 90

@@ -11,9 +11,9 @@ import sympy as sp
 
 from epiaudit._algebra import characteristic
 from epiaudit._algebra.evaluation import Values, differs, evaluate, is_finite
-from epiaudit._algebra.formulas import size, symbols_in
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
+from epiaudit._algebra.trees import size, symbols_in
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.notation import spelled_out, unabbreviated
 from epiaudit._claims.core.quantity import Entries, Formula, Quantity

@@ -6,8 +6,8 @@ import sympy as sp
 
 from epiaudit._algebra import characteristic
 from epiaudit._algebra.evaluation import Values, evaluate, is_finite
-from epiaudit._algebra.formulas import size
 from epiaudit._algebra.inequalities.regions import Region
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.endemic import r0_symbol
 from epiaudit._analysis.reproduction.next_generation import r0
 from epiaudit._claims.core.claim import Claim

@@ -2,7 +2,8 @@
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import size, tidy
+from epiaudit._algebra.formulas import tidy
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.endemic import endemic, endemic_with_r0, shortest
 from epiaudit._claims.core.claim import R0, Claim
 from epiaudit._claims.core.notation import unabbreviated, uses_r0

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import Field, ordered, replaced, sign, size
+from epiaudit._algebra.formulas import Field, sign
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.polynomials import factorise, gcd
+from epiaudit._algebra.trees import ordered, replaced, size
 from epiaudit._analysis.equilibria.disease_free import disease_free
 from epiaudit._analysis.reproduction.infections import new_infections
 from epiaudit._analysis.reproduction.next_generation import r0

@@ -7,8 +7,9 @@ import sympy as sp
 
 from epiaudit._algebra.characteristic import eigenvalues, precise_roots, to_fraction
 from epiaudit._algebra.evaluation import Values, evaluate, is_finite
-from epiaudit._algebra.formulas import ordered, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.inequalities.signs import prove_positive
+from epiaudit._algebra.trees import ordered
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.counterexamples import TRIES, simplified, taking
 from epiaudit._claims.core.outcome import REFUTED, Outcome, floats, lacking

@@ -10,7 +10,7 @@ import sympy as sp
 
 from epiaudit._algebra.compiled import Array
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered
+from epiaudit._algebra.trees import ordered
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.outcome import EXPLAINED, Outcome, floats
 from epiaudit._claims.core.quantity import Value

@@ -9,8 +9,8 @@ import sympy as sp
 
 from epiaudit._algebra.equations.elimination import Branch
 from epiaudit._algebra.evaluation import Values, evaluate, sign_at
-from epiaudit._algebra.formulas import size
 from epiaudit._algebra.identities import is_zero
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.equation import endemic_families, equation_for, remainder
 from epiaudit._analysis.equilibria.numeric import points_of
 from epiaudit._analysis.scenario import in_scenario

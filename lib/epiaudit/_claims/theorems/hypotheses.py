@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.inequalities.regions import Region
+from epiaudit._algebra.trees import ordered
 from epiaudit._analysis.equilibria.endemic import r0_symbol
 from epiaudit._analysis.reproduction.next_generation import r0
 from epiaudit._claims.core.claim import Claim

@@ -8,10 +8,11 @@ from functools import lru_cache, partial
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate, sign_at
-from epiaudit._algebra.formulas import sign, size
+from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.inequalities.signs import find_negative, prove_non_negative, prove_positive
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.numeric import Points, main_disease_free, points_of
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.counterexamples import FIRST_TRIES, TRIES, above_one, simplified

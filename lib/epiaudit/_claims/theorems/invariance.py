@@ -8,11 +8,12 @@ import sympy as sp
 
 from epiaudit._algebra.derivatives import at_point
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import sign, size, tidy
+from epiaudit._algebra.formulas import sign, tidy
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.boundaries import boundaries
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.inequalities.signs import prove_positive
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.branches import is_non_negative
 from epiaudit._analysis.populations import constant_size
 from epiaudit._claims.core.claim import Claim, statements_of

@@ -8,8 +8,8 @@ from pathlib import Path
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import ordered
 from epiaudit._algebra.limits import within
+from epiaudit._algebra.trees import ordered
 from epiaudit._errors import InputError, NoClosedForm
 from epiaudit._files.models import MAX_STATES
 from epiaudit._files.sbml.document import read_document, sides

@@ -7,7 +7,7 @@ from typing import Any
 import libsbml
 import sympy as sp
 
-from epiaudit._algebra.formulas import fresh
+from epiaudit._algebra.trees import fresh
 from epiaudit._files.sbml.mathml import CLOCK, to_math
 from epiaudit._files.sbml.text import one_line
 from epiaudit._model.scenarios import Inputs

@@ -9,7 +9,7 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import fresh
+from epiaudit._algebra.trees import fresh
 from epiaudit._files.formulas.tokens import FUNCTIONS
 from epiaudit._files.sbml.equations import Imported
 from epiaudit._files.sbml.text import formula_text, number_text, one_line

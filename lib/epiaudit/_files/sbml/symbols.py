@@ -11,8 +11,8 @@ import libsbml
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import fresh, ordered
 from epiaudit._algebra.switches import Switch
+from epiaudit._algebra.trees import fresh, ordered
 from epiaudit._errors import InputError
 from epiaudit._files.formulas.parser import checked
 from epiaudit._files.sbml.document import global_ids, local_parameters, sides

@@ -10,7 +10,7 @@ import sympy as sp
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch, FancyBboxPatch
 
-from epiaudit._algebra.formulas import size
+from epiaudit._algebra.trees import size
 from epiaudit._api.model import Model
 from epiaudit._model.flows import flows
 from epiaudit._model.system import System

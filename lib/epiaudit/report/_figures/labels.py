@@ -18,9 +18,11 @@ class Area:
 
     def overlap(self, other: "Area") -> float:
         apart, reach = self.centre - other.centre, self.half + other.half
+        if abs(apart.real) >= reach.real or abs(apart.imag) >= reach.imag:
+            return 0.0
         width = min(reach.real - abs(apart.real), 2 * self.half.real, 2 * other.half.real)
         height = min(reach.imag - abs(apart.imag), 2 * self.half.imag, 2 * other.half.imag)
-        return max(width, 0) * max(height, 0)
+        return width * height
 
 
 def half_size(text: str, points: float) -> complex:

@@ -5,7 +5,7 @@ from collections import defaultdict
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import size
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.lyapunov.balance import Balance, spelled
 from epiaudit._analysis.lyapunov.certificate import Decline, Volterra, at_equilibrium, deviation, require
 from epiaudit._analysis.lyapunov.checker.confinement import denominators, powers_of

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import fresh, size, tidy
+from epiaudit._algebra.formulas import tidy
+from epiaudit._algebra.trees import fresh, size
 from epiaudit._analysis.lyapunov.balance import Balance, spelled
 
 LONGEST_UNNAMED = 3

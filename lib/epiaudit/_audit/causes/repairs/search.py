@@ -8,8 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import sympy as sp
 
-from epiaudit._algebra.formulas import size, tidy
+from epiaudit._algebra.formulas import tidy
 from epiaudit._algebra.limits import affordable
+from epiaudit._algebra.trees import size
 from epiaudit._audit.causes.agreement import CLOSE, candidates, is_proved, matched, number, workings
 from epiaudit._audit.causes.links import Sources, failed_among, source_sets
 from epiaudit._audit.causes.repairs.edits import Edit, Known, Table, Typed

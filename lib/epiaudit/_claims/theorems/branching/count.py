@@ -8,9 +8,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate
-from epiaudit._algebra.formulas import size
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.inequalities.signs import find_negative
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.counting import Count, count_endemic
 from epiaudit._analysis.equilibria.equation import endemic_families
 from epiaudit._analysis.equilibria.numeric import Points, points_of

@@ -8,8 +8,8 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import Values, evaluate, sign_at
-from epiaudit._algebra.formulas import size
 from epiaudit._algebra.inequalities.signs import find_negative, prove_positive
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.bifurcation.centre_manifold import Bifurcation, bifurcation
 from epiaudit._analysis.bifurcation.threshold import Crossing, crossing, crossing_at, transmission_parameters
 from epiaudit._analysis.equilibria.numeric import points_of

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import Field, sign, size, tidy
+from epiaudit._algebra.formulas import Field, sign, tidy
 from epiaudit._algebra.identities import is_zero
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.endemic import r0_symbol
 from epiaudit._analysis.lyapunov.balance import Balance
 from epiaudit._analysis.lyapunov.certificate import (

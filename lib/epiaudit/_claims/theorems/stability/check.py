@@ -7,8 +7,9 @@ from dataclasses import replace
 import sympy as sp
 
 from epiaudit._algebra.evaluation import evaluate
-from epiaudit._algebra.formulas import sign, size
+from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.inequalities.regions import Region
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.equilibria.disease_free import has_line_of_equilibria
 from epiaudit._analysis.stability import certify, threshold_conditions
 from epiaudit._claims.core.checking import checked, r0_witness

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from epiaudit._algebra.formulas import fresh, tidy
+from epiaudit._algebra.formulas import tidy
+from epiaudit._algebra.trees import fresh
 from epiaudit._analysis.stability import Certificate, Condition
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.theorems.hypotheses import substitution_lines

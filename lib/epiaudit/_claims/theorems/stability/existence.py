@@ -4,9 +4,10 @@ import itertools
 from dataclasses import replace
 
 from epiaudit._algebra.evaluation import Values
-from epiaudit._algebra.formulas import sign, size, tidy
+from epiaudit._algebra.formulas import sign, tidy
 from epiaudit._algebra.inequalities.regions import Region, relevant
 from epiaudit._algebra.inequalities.signs import are_real
+from epiaudit._algebra.trees import size
 from epiaudit._analysis.stability import existence
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.outcome import CONFIRMED, Outcome
