@@ -93,8 +93,8 @@ def as_fraction(
         elif expr.is_Add or expr.is_Mul:
             parts = [known.get(id(arg)) or as_fraction(arg, values, known, rounding) for arg in expr.args]
             found = functools.reduce(operator.add if expr.is_Add else operator.mul, parts)
-        elif expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= MAX_DEGREE:
-            found = as_fraction(expr.base, values, known, rounding) ** expr.exp.p
+        elif expr.is_Pow and (power := expr.exp).is_Integer and abs(power.p) <= MAX_DEGREE:
+            found = as_fraction(expr.base, values, known, rounding) ** power.p
         elif rounding and (
             expr.is_Pow or expr.is_Function or expr.is_NumberSymbol or isinstance(expr, sp.Max | sp.Min)
         ):

@@ -18,6 +18,7 @@ from epiaudit._algebra.polynomials import (
     common_sign,
     factorise,
     multiply,
+    product,
     total,
 )
 from epiaudit._algebra.powers import in_exponents
@@ -126,7 +127,7 @@ class Field:
             parts = [self.ratio(arg) for arg in expr.args]
         else:
             return self._factor(expr, 1, True)
-        return total(parts) if expr.is_Add else functools.reduce(Ratio.__mul__, parts or [self.ratio(sp.S.One)])
+        return total(parts) if expr.is_Add else product(parts or [self.ratio(sp.S.One)])
 
     def _factor(self, expr: sp.Expr, power: int, is_variable: bool) -> Ratio:
         if is_variable and not expr.is_Rational and expr not in self.index:

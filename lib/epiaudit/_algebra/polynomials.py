@@ -35,9 +35,9 @@ def multiply(a: Poly, b: Poly) -> Poly:
         return b if a.is_one() else a
     spend(10 + weight(a) * weight(b) / 20)
     if len(a) * len(b) <= MAX_WORK and a.total_degree() + b.total_degree() <= MAX_DEGREE:
-        product = a * b
-        if len(product) <= MAX_TERMS:
-            return product
+        result = a * b
+        if len(result) <= MAX_TERMS:
+            return result
     raise TooLarge("the formula grows too large")
 
 
@@ -189,6 +189,11 @@ def common_denominator(ratios: Sequence[Ratio]) -> tuple[list[Poly], Poly]:
 def total(ratios: Sequence[Ratio]) -> Ratio:
     tops, bottom = common_denominator(ratios)
     return Ratio.reduced(sum(tops[1:], tops[0]), bottom)
+
+
+def product(ratios: Sequence[Ratio]) -> Ratio:
+    """The short factors are combined first, so that a long one is searched for common factors only once."""
+    return functools.reduce(Ratio.__mul__, sorted(ratios, key=lambda ratio: len(ratio.top) + len(ratio.bottom)))
 
 
 def substitute(poly: Poly, index: int, value: Ratio) -> Ratio:

@@ -85,7 +85,7 @@ class Region:
 
     def _round_samples(self, tries: int) -> Iterator[Values]:
         """An exponent is usually the order of a derivative, so it is drawn from (0, 1] if the conditions allow that."""
-        draw = random.Random(0)
+        draw, is_inside = random.Random(0), _attempts_in(self)
         fractions = {s for s in self.symbols if 1 - s in self.conditions}
         is_narrow = False  # whether a point has been found with every exponent in (0, 1]
         for attempt in range(tries if self.symbols else 1):
@@ -101,7 +101,9 @@ class Region:
                     values[symbol] = _decimal(draw.randint(1, 9), draw.randint(-spread, spread - 1))
                 else:
                     values[symbol] = draw.choice(_SMALL)
-            if self.contains(values):
+            if attempt not in is_inside:
+                is_inside[attempt] = self.contains(values)
+            if is_inside[attempt]:
                 is_narrow = is_narrow or tenths == 10
                 yield values
 
@@ -138,6 +140,12 @@ class Region:
             if chart and all(sign(part.xreplace(chart)) == 1 for part in conjuncts(expr)):
                 return relevant(chart, expr), expr.xreplace(chart)
         return None
+
+
+@functools.lru_cache(maxsize=64)
+def _attempts_in(region: Region) -> dict[int, bool]:
+    """Which of the seeded points lie in the region, as far as is known. Many claims sample the same one."""
+    return {}
 
 
 @functools.cache

@@ -89,23 +89,25 @@ def sides_and_signs(text: str) -> list[str]:
 
 def checked(expr: sp.Expr) -> sp.Expr:
     """Return the expression, unless it is past the limits of size, nesting and degree, or is not a real number."""
-    known: dict[sp.Basic, tuple[int, int, float]] = {}
+    known: dict[int, tuple[int, int, float]] = {}
 
     def measure(node: sp.Basic) -> tuple[int, int, float]:
         """Return the number of parts of an expression, its depth and its degree."""
-        if node not in known:
-            if node in _UNREAL:
+        if node.is_Symbol:
+            return 1, 1, 1.0
+        if (found := known.get(id(node))) is None:
+            if not node.args and node in _UNREAL:
                 raise InputError("the formula divides by zero or is not a real number")
             if node.is_Rational and max(node.p.bit_length(), node.q.bit_length()) > MAX_BITS:
                 raise InputError("a number in the formula is past the limit of size")
-            sizes, depths, degrees = zip((1, 0, float(node.is_Symbol)), *map(measure, node.args), strict=True)
+            sizes, depths, degrees = zip((1, 0, 0.0), *map(measure, node.args), strict=True)
             degree = sum(degrees) if node.is_Mul else max(degrees)
             if node.is_Pow and node.exp.is_Rational:
-                degree *= float(min(abs(node.exp), 1000))
-            known[node] = (sum(sizes), max(depths) + 1, degree)
-            if known[node][0] > MAX_SIZE or known[node][1] > 3 * MAX_NESTING or degree > 3 * MAX_EXPONENT:
+                degree *= min(abs(node.exp.p), 1000 * node.exp.q) / node.exp.q
+            found = known[id(node)] = (sum(sizes), max(depths) + 1, degree)
+            if found[0] > MAX_SIZE or found[1] > 3 * MAX_NESTING or degree > 3 * MAX_EXPONENT:
                 raise InputError("written out in full, the formula is past the limit of size, nesting or exponent")
-        return known[node]
+        return found
 
     measure(expr)
     if expr.is_number and not (expr.is_Rational or expr.evalf().is_real):
