@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from epiaudit._algebra.graphs import components, reachable
 from epiaudit._algebra.polynomials import SHORT, Ratio, factorise, gcd, total
-from epiaudit._algebra.trees import replaced
+from epiaudit._algebra.trees import parts_of, replaced
 
 RING = flint.fmpq_mpoly_ctx.get(("x", 3), "lex")
 X, Y, Z = RING.gens()
@@ -56,9 +56,10 @@ def test_graphs_agree_with_scipy(size):
         assert reachable(edges.tolist(), 0) == set(breadth_first_order(edges, 0, return_predecessors=False))
 
 
-def test_replacing_symbols_agrees_with_sympy():
+def test_walks_through_a_formula_agree_with_sympy():
     a, b, c = sp.symbols("a b c")
     shared = (a + b) / c
     for expr in [a, shared * sp.exp(shared) + shared**b, sp.Max(a, c) / (b - a), sp.Eq(shared, c**2)]:
+        assert set(parts_of(expr, sp.Pow)) == expr.atoms(sp.Pow)
         for values in [{}, {a: b, b: a}, {a: sp.S.Zero}, {b: a}, {c: shared}]:
             assert replaced(expr, values) == expr.xreplace(values)

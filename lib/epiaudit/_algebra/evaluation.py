@@ -12,6 +12,7 @@ import sympy as sp
 
 from epiaudit._algebra.polynomials import MAX_DEGREE
 from epiaudit._algebra.powers import exact_power, rounded_power, substituted
+from epiaudit._algebra.trees import parts_of
 
 Values = Mapping[sp.Symbol, sp.Expr]
 Rounding = Callable[[sp.Expr, list[sp.Rational]], sp.Rational]  # from a node and its arguments to its value
@@ -146,7 +147,7 @@ def _may_be_rounded(number: sp.Expr) -> bool:
 
 @functools.lru_cache(maxsize=256)  # A search tries one formula at many values.
 def _rounded_numbers(expr: sp.Expr) -> tuple[sp.Expr, ...]:
-    return tuple(sorted(filter(_may_be_rounded, expr.atoms(sp.Number))))
+    return tuple(sorted(filter(_may_be_rounded, parts_of(expr, sp.Number))))
 
 
 def _beyond_noise(expr: sp.Expr, values: Values) -> sp.Expr:

@@ -22,7 +22,7 @@ from epiaudit._algebra.polynomials import (
     total,
 )
 from epiaudit._algebra.powers import in_exponents
-from epiaudit._algebra.trees import as_text, fresh, ordered, size
+from epiaudit._algebra.trees import as_text, fresh, ordered, parts_of, size
 from epiaudit._errors import InputError, NoFormula, TooLarge
 
 READABLE_TERMS = 400
@@ -272,7 +272,7 @@ def tidy(expr: sp.Expr) -> sp.Expr:
         return expr
     if is_root(expr):
         return tidy(expr.base) ** expr.exp
-    denominators = {power.base for power in expr.atoms(sp.Pow) if power.base.is_Add and power.exp.is_negative}
+    denominators = {power.base for power in parts_of(expr, sp.Pow) if power.base.is_Add and power.exp.is_negative}
     if len(denominators) > MAX_DENOMINATORS:
         return expr
     longest = 1.3 * size(expr) + 4

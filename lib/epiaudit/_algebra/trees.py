@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import sympy as sp
 
@@ -16,6 +17,17 @@ def size(expr: sp.Basic) -> int:
         return counts[node]
 
     return count(expr)
+
+
+def parts_of(expr: sp.Basic, kind: type) -> list[Any]:
+    """The same as `atoms(kind)`, in no particular order."""
+    seen, stack = {id(expr): expr}, [expr]
+    while stack:
+        for arg in stack.pop().args:
+            if id(arg) not in seen:
+                seen[id(arg)] = arg
+                stack.append(arg)
+    return list({node for node in seen.values() if isinstance(node, kind)})
 
 
 def fresh(name: str, taken: Iterable[sp.Symbol]) -> sp.Symbol:

@@ -146,7 +146,9 @@ class Working:
             return expr.xreplace(point).xreplace(self.values)
         if expr.is_Number:
             return expr
-        known = {**self.values, **point}
+        known = {**self.values, **point} if point else self.values
+        if expr.is_Symbol and (found := known.get(expr, expr)).is_Rational:
+            return found
         return _value(expr, tuple(known.get(symbol, symbol) for symbol in _symbols(expr)))
 
     def _all_at(self, entries: Entries, point: Values) -> Entries:

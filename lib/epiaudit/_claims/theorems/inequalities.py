@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import partial
 
 import sympy as sp
 
@@ -12,7 +12,7 @@ from epiaudit._algebra.formulas import sign
 from epiaudit._algebra.identities import is_zero
 from epiaudit._algebra.inequalities.regions import Region
 from epiaudit._algebra.inequalities.signs import find_negative, prove_non_negative, prove_positive
-from epiaudit._algebra.trees import size
+from epiaudit._algebra.trees import parts_of, size
 from epiaudit._analysis.equilibria.numeric import Points, main_disease_free, points_of
 from epiaudit._claims.core.claim import Claim
 from epiaudit._claims.core.counterexamples import FIRST_TRIES, TRIES, above_one, simplified
@@ -211,12 +211,9 @@ def _refutation(
 
 def _fails_clearly(margin: sp.Expr, values: Values) -> bool:
     """Whether the margin is negative, away from a tie in a maximum, where a derivative has no value."""
-    return sign_at(margin, values) == -1 and all(sign_at(step, values) != 0 for step in _steps_in(margin))
-
-
-@lru_cache(maxsize=64)  # A search tries one margin at many values.
-def _steps_in(margin: sp.Expr) -> list[sp.Expr]:
-    return [step.args[0] for step in margin.atoms(sp.Heaviside)]
+    return sign_at(margin, values) == -1 and all(
+        sign_at(step.args[0], values) != 0 for step in parts_of(margin, sp.Heaviside)
+    )
 
 
 KINDS = (theorem_kind("inequality", "{then}", check_inequality, ("then",), ("point",)),)

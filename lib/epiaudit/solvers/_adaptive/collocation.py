@@ -68,9 +68,9 @@ class Track:
             return self._iterate(equations, guide.at(self.basis.at_nodes), guide)
         # Predict with the equation linearised at the start. Extrapolating a polynomial this far would be useless.
         jacobians = np.array([self._jacobian] * 3)
-        correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, np.abs(self.state))
+        correct, _ = factorize(equations.integrals, self.basis.from_anchors, jacobians, np.abs(self.state))
         rates = self.rate[None].repeat(len(equations.times), axis=0)
-        return self._iterate(equations, self.state + correct(equations.residual(self.state, rates))[0])
+        return self._iterate(equations, self.state + correct(equations.residual(self.state, rates)))
 
     def accept(self, step: Step, piece: Piece) -> None:
         self.state, self.rate, self._jacobian = piece.states[-1], piece.rates[-1], piece.jacobians[-1]
@@ -109,10 +109,10 @@ class Track:
         noise = ROUNDING * (largest + equations.cancelled)
         tolerance = self.local_tolerance(sizes.min(axis=0)) + noise
         jacobians = guide.jacobians if guide else self._linearize(equations.times, states, rates, largest)
-        correct = factorize(equations.integrals, self.basis.from_anchors, jacobians, largest)
+        correct, at_nodes = factorize(equations.integrals, self.basis.from_anchors, jacobians, largest)
         contraction, previous = guide.contraction if guide else 1.0, math.inf
         for iteration in range(ITERATIONS):
-            change, rate_change = correct(equations.residual(states, rates))
+            change = correct(equations.residual(states, rates))
             states = states + change
             distance = float((np.abs(change) / tolerance).max())
             if iteration:
@@ -121,7 +121,8 @@ class Track:
             if remaining < CONVERGED or (distance < 0.3 and iteration > 2):  # the second: stalled by rounding
                 coefficients = self.basis.from_start_and_nodes @ np.concatenate([self.state[None], states])
                 # Updating f along with Y, not evaluating it again, keeps stiffness from magnifying Y's error.
-                return Piece(states, rates + rate_change, coefficients, jacobians, noise, max(contraction, 0.01))
+                rates = rates + (at_nodes @ change[:, :, None])[:, :, 0]
+                return Piece(states, rates, coefficients, jacobians, noise, max(contraction, 0.01))
             if not (distance < math.inf and (contraction < 2 or distance < 1)):
                 return None
             if iteration and distance * min(contraction, 1) ** (ITERATIONS - 1 - iteration) > 1:

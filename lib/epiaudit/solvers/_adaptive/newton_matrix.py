@@ -9,14 +9,13 @@ from scipy.linalg.lapack import dgetrf, dgetrs, zgetrf, zgetrs
 
 from epiaudit.solvers._common.problem import TINY, Array
 
-# Takes the residual at the nodes to the changes in the states and in their rates.
-Corrector = Callable[[Array], tuple[Array, Array]]
+Corrector = Callable[[Array], Array]  # from the residual at the nodes to the change in the states
 
 MANY_STATES = 30  # from here on, factorising the whole matrix costs more than the iterations that it saves
 
 
-def factorize(integrals: Array, from_anchors: Array, anchors: Array, size: Array) -> Corrector:
-    """Factorise the Newton matrix, and return a function that turns a residual into a correction.
+def factorize(integrals: Array, from_anchors: Array, anchors: Array, size: Array) -> tuple[Corrector, Array]:
+    """Factorise the Newton matrix, and return its corrector with the Jacobians that it assumes at the nodes.
 
     ``integrals`` is A, indexed by (state, node, node), and ``anchors`` has the Jacobians at the start, middle and end
     of the step. Each state is measured against its own ``size``, so that pivoting cannot swamp a tiny one with rounding
@@ -32,16 +31,16 @@ def factorize(integrals: Array, from_anchors: Array, anchors: Array, size: Array
         jacobians = (from_anchors @ anchors.reshape(3, -1)).reshape(nodes, states, states)
         solve = _all_at_once(integrals, jacobians * units)
 
-    def correct(residual: Array) -> tuple[Array, Array]:
+    def correct(residual: Array) -> Array:
         change = solve(residual / size) * size
         if np.count_nonzero(residual[-1]) < states:
             change[:, _undisturbed(residual, anchors)] = 0
-        return change, (jacobians @ change[:, :, None])[:, :, 0]
+        return change
 
-    return correct
+    return correct, jacobians
 
 
-def _all_at_once(integrals: Array, jacobians: Array) -> Callable[[Array], Array]:
+def _all_at_once(integrals: Array, jacobians: Array) -> Corrector:
     states, nodes, _ = integrals.shape
     # Built transposed, as LAPACK stores it: the axes are (column state, column node, row state and row node).
     matrix = (-jacobians).transpose(2, 0, 1).repeat(nodes, axis=2)
@@ -52,7 +51,7 @@ def _all_at_once(integrals: Array, jacobians: Array) -> Callable[[Array], Array]
     return lambda residual: dgetrs(factors, pivots, residual.T.ravel())[0].reshape(states, nodes).T
 
 
-def _node_by_node(integral: Array, jacobian: Array) -> Callable[[Array], Array]:
+def _node_by_node(integral: Array, jacobian: Array) -> Corrector:
     """Return a solver for the case in which all states share one A, and all nodes one J.
 
     The Schur form of A then makes the system block triangular, with one block for each node.
