@@ -238,3 +238,15 @@ def test_work_grows_in_proportion_to_the_horizon():
     assert long.nfev < 12 * short.nfev
     # The transient fades, and leaves the response that the transfer function 1 / (s^α + 1) gives.
     assert long.y[0, -1] == pytest.approx((np.exp(500j) / (1j**0.7 + 1)).real, abs=1e-6)
+
+
+@pytest.mark.parametrize("start", [-3.3, 0.0, 1e3])
+def test_order_one_reports_at_times_next_to_the_start_and_on_a_switch(start, capfd):
+    elapsed = np.array([0, 1e-13, 1e-9, 1, 1.5])
+
+    def fun(t, y):
+        return -y if t < start + 1 else y
+
+    solution = solve_caputo(fun, (start, start + 2), [1.0], 1, t_eval=start + elapsed, switches=[start + 1])
+    assert_within_promise(solution.y[0], np.exp(np.abs(elapsed - 1) - 1))
+    assert capfd.readouterr() == ("", "")

@@ -61,13 +61,17 @@ def _at_times(problem: Problem, phases: Phases, times: Array, rtol: float, atol:
     options = {"rtol": rtol, "atol": atol, "hmax": longest, "mxstep": min(problem.max_steps, 2**31 - 1)}
     for start, end, rates in phases:
         asked = (inside >= start) & (inside <= end)
-        stops = np.concatenate([[start], inside[asked], [end]])
-        stops[stops < start + 8 * np.spacing(abs(start))] = start  # LSODA refuses a first stop that is this near.
-        found, report = odeint(rates, state, stops, tcrit=[end], tfirst=True, full_output=True, **options)
+        # Time is counted from the start. LSODA refuses a stop that is very near a start other than 0.
+        stops = np.concatenate([[start], inside[asked], [end]]) - start
+        found, report = odeint(_since, state, stops, (start, rates), tcrit=stops[-1:], full_output=True, **options)
         if report["message"] != "Integration successful." or not np.isfinite(found).all():
             raise _GivenUp
         y[asked], state, steps = found[1:-1], found[-1], steps + int(report["nst"][-1])
     return Solution(times, y.T, problem.rhs.evaluations, steps)
+
+
+def _since(y: Array, elapsed: float, start: float, rates: Rates) -> Array:
+    return rates(start + elapsed, y)
 
 
 def _step_by_step(
