@@ -1,6 +1,6 @@
 """Time `epiaudit audit` beside the first release, and on ten times the claims: ``python -m benchmarks.audit``.
 
-It takes about two minutes, and needs Unix, Git and an otherwise idle machine. Every run is a fresh process.
+It takes about three minutes, and needs Unix, Git and an otherwise idle machine. Every run is a fresh process.
 """
 
 import compileall
@@ -21,7 +21,7 @@ from epiaudit._commands.workers.processes import cores
 ROOT = Path(__file__).resolve().parent.parent
 MALARIA = ROOT / "data" / "methods" / "malaria.yml"
 RELEASE = "3cd9453"
-ROUNDS = 3
+ROUNDS = 7
 # The imports are left out, since they would flatter the ratio.
 _AUDIT_ALONE = """
 import sys, time
@@ -68,8 +68,10 @@ def _against_the_release(old: Path, new: Path) -> None:
     papers = sorted((old / "data" / "papers").glob("*.yml"))
     befores, afters = zip(*((_audit(old, *papers), _audit(new, *papers)) for _ in range(ROUNDS)), strict=True)
     before, after = (statistics.median(run.elapsed for run in runs) for runs in (befores, afters))
-    measured = f"{after / before:.2f} ({after:.1f} s against {before:.1f} s)"
-    _report(f"The five papers of {RELEASE}, elapsed", "at most 0.7 of its time", measured, after <= 0.7 * before)
+    ratios = [new.elapsed / old.elapsed for old, new in zip(befores, afters, strict=True)]
+    ratio = statistics.median(ratios)
+    measured = f"{ratio:.2f} ({min(ratios):.2f} to {max(ratios):.2f} by round; {after:.1f} s against {before:.1f} s)"
+    _report(f"The five papers of {RELEASE}, elapsed", "at most 0.7 of its time", measured, ratio <= 0.7)
     alone = _audit(new, *papers, "--jobs", "1")
     measured = f"{alone.processor:.1f} s, {alone.megabytes:.0f} MB"
     _report("The same in one process", "under 20 s and 1 GB", measured, alone.processor < 20 and alone.megabytes < 1000)
