@@ -10,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from epiaudit._algebra.compiled import Array, compile_array
+from epiaudit._algebra.powers import substituted
 from epiaudit._analysis.scenario import require
 from epiaudit._errors import InputError
 from epiaudit._model.scenarios import Inputs
@@ -20,6 +21,8 @@ from epiaudit._text.names import suggest
 RTOL = 1e-8
 PER_PERIOD = 24  # samples of a seasonal solution
 MAX_SAMPLES = 50_000
+LEAP = 0.2  # of its range: the most that a state should move between two samples
+PER_LEAP, REFINEMENTS = 20, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +68,10 @@ def right_hand_side(system: System, inputs: Inputs) -> Callable[[float, Array], 
 
 
 def switches_of(system: System, inputs: Inputs) -> list[float]:
-    return [float(time) for time in switch_times(system, inputs.parameters) or ()]
+    """The times that a run must not step over."""
+    turns = (substituted(time, inputs.parameters) for time in system.turning_times)
+    known = [time for time in turns if time.is_number and time.is_real and time > 0]
+    return sorted({float(time) for time in (*known, *(switch_times(system, inputs.parameters) or ()))})
 
 
 def unequal_orders(system: System, inputs: Inputs) -> tuple[float, ...]:
@@ -110,17 +116,27 @@ def sample_times(system: System, inputs: Inputs, start: float, until: float) -> 
     return np.union1d(times, [start, *switches, until])
 
 
-def converged_run(system: System, inputs: Inputs, start: float, until: float) -> Run:
-    """A solution that is computed once for each set of inputs, because many claims describe the same figure."""
+def converged_run(system: System, inputs: Inputs, start: float, until: float, *, in_detail: bool = False) -> Run:
+    """A solution that is computed once for each set of inputs, because many claims describe the same figure.
+
+    With `in_detail` it gets more times wherever a state leaps between two, since a whole wave may lie there.
+    """
     tables = (tuple(table.items()) for table in (inputs.parameters, inputs.initial, inputs.orders))
-    return _converged_run(system, tuple(tables), inputs.order, start, until)
+    return _converged_run(system, tuple(tables), inputs.order, start, until, in_detail)
 
 
 @functools.lru_cache(maxsize=64)
-def _converged_run(system: System, tables: Any, order: Any, start: float, until: float) -> Run:
+def _converged_run(system: System, tables: Any, order: Any, start: float, until: float, in_detail: bool) -> Run:
     parameters, initial, orders = map(dict, tables)
     inputs = Inputs(parameters, initial, order, orders=orders)
-    return simulate(system, inputs, sample_times(system, inputs, start, until))
+    run = simulate(system, inputs, sample_times(system, inputs, start, until))
+    for _ in range(REFINEMENTS if in_detail else 0):
+        least = LEAP * np.ptp(run.y, axis=1) + 100 * RTOL * np.abs(run.y).max(axis=1) + RTOL * np.abs(run.y).max()
+        leaps = np.flatnonzero((np.abs(np.diff(run.y)) > least[:, None]).any(axis=0))
+        if not leaps.size or run.t.size + PER_LEAP * leaps.size > MAX_SAMPLES:
+            break
+        run = simulate(system, inputs, np.union1d(run.t, np.linspace(run.t[leaps], run.t[leaps + 1], PER_LEAP)))
+    return run
 
 
 def after_last_switch(system: System, inputs: Inputs) -> tuple[float, System, Inputs] | None:

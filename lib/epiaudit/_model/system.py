@@ -1,5 +1,6 @@
 """A compartmental model: its states, their rates of change, and what the paper file says about them."""
 
+import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -57,6 +58,19 @@ class System:
         """When a piecewise rate changes from one formula to the next."""
         gaps = {switch.args[0] for rate in self.moving_rates.values() for switch in rate.atoms(Switch)}
         return tuple(sorted({time for gap in gaps if (time := crossing(gap, TIME)) is not None}, key=str))
+
+    @cached_property
+    def turning_times(self) -> tuple[sp.Expr, ...]:
+        """When a rate may have a corner or the middle of a pulse, as max(0, t - T) and exp(-(t - T)^2) have at T."""
+        rates = self.moving_rates.values() if self.timed else ()
+        gaps = {part for rate in rates for part in rate.atoms(sp.Add)}
+        for choice in (choice for rate in rates for choice in rate.atoms(sp.Min, sp.Max)):
+            options = {arg for inner in choice.atoms(sp.Min, sp.Max) for arg in inner.args}
+            gaps |= {a - b for a, b in itertools.permutations(options, 2)}
+        times = {
+            crossing(gap, TIME) for gap in gaps if gap.has(TIME) and not gap.has(*self.states, sp.Min, sp.Max, Switch)
+        }
+        return tuple(sorted((time for time in times if time is not None), key=str))
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:

@@ -1,7 +1,9 @@
 """The two jobs that are too slow in 100 digits: following a solution, and searching for an equilibrium."""
 
+import contextlib
 import functools
 import itertools
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -24,8 +26,11 @@ def _compiled(lab: Lab, exprs: Sequence[sp.Expr]) -> Callable[..., Any]:
 
 
 @functools.lru_cache(maxsize=32)
-def states_at(lab: Lab, order: float | tuple[float, ...], times: tuple[float, ...], rtol: float = 1e-7) -> Any:
-    """A row for each state and a column for each of the rising times, on the solution from the lab's states."""
+def states_at(lab: Lab, order: float | tuple[float, ...], times: tuple[float, ...], rtol: float, depth: float) -> Any:
+    """A row for each state and a column for each of the rising times, on the solution from the lab's states.
+
+    A state is followed in relative terms until it falls to `depth` times the smallest initial value.
+    """
     from scipy.integrate import solve_ivp  # SciPy is slow to load, and most audits never come here.
 
     from epiaudit.solvers import solve_caputo
@@ -34,8 +39,9 @@ def states_at(lab: Lab, order: float | tuple[float, ...], times: tuple[float, ..
     start = [float(lab.at[state]) for state in lab.system.states]
     if times[-1] == 0:
         return np.array(start)[:, None]
-    options: Any = {"rtol": rtol, "atol": 1e-5 * rtol * min((abs(y) for y in start if y), default=1.0)}
-    switches = sorted({time for time in map(float, map(lab.value, lab.system.switch_times)) if 0 < time < times[-1]})
+    options: Any = {"rtol": rtol, "atol": depth * rtol * min((abs(y) for y in start if y), default=1.0)}
+    moments = map(lab.value, (*lab.system.switch_times, *lab.system.turning_times))
+    switches = sorted({float(time) for time in moments if not time.imag and 0 < time < times[-1]})
     with np.errstate(all="ignore"):
         if order != 1:
             options |= {"t_eval": times, "switches": switches}
@@ -48,8 +54,14 @@ def states_at(lab: Lab, order: float | tuple[float, ...], times: tuple[float, ..
 
             asked = sorted({b, *(time for time in times if a < time < b)})
             longest = (b - a) / 400 if lab.system.timed else np.inf  # A long step could pass over a brief change.
-            y = solve_ivp(inside, (a, b), found[a], "LSODA", asked, max_step=longest, **options).y
-            found |= dict(zip(asked, y.T, strict=True))
+            for method in ("LSODA", "Radau"):  # The first is quicker, but may give NaN once a state underflows.
+                with contextlib.suppress(ValueError), warnings.catch_warnings(action="ignore"):
+                    run = solve_ivp(inside, (a, b), found[a], method, asked, max_step=longest, **options)
+                    if run.success and np.isfinite(run.y).all():
+                        break
+            else:
+                return np.full((len(start), len(times)), np.nan)
+            found |= dict(zip(asked, run.y.T, strict=True))
         return np.array([found[time] for time in times]).T
 
 

@@ -199,8 +199,13 @@ class Course:
     share: float = 0.0
 
     def fault(self, lab: Lab) -> str | None:
+        # The quicker run loses the infection in a deep trough between two waves.
+        fault = self._fault(lab, 1e-5)
+        return None if fault and self.order == 1 and not self._fault(lab, 1e-80) else fault
+
+    def _fault(self, lab: Lab, depth: float) -> str | None:
         rtol = 1e-7 if not self.share else 1e-12 if self.order == 1 else self.share / 30
-        found = states_at(lab, self.order, self.times, rtol)[lab.system.states.index(self.state)]
+        found = states_at(lab, self.order, self.times, rtol, depth)[lab.system.states.index(self.state)]
         for time, quoted, number in zip(self.times, self.quoted, found, strict=True):
             if not abs(quoted - number) <= self.tolerance + self.share * abs(quoted):
                 return f"it finds {self.state} = {number:.6g} at t = {time:.6g}, where the evidence has {quoted:.6g}"

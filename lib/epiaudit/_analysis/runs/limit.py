@@ -51,7 +51,11 @@ def limit_of(system: System, inputs: Inputs) -> Limit:
         for point in points:
             sizes = np.where(point > 1e-12 * point.max(), point, point.max() or size or 1.0)
             gaps = (np.abs(late - point[:, None]) / sizes[:, None]).max(axis=0)
-            if gaps.max() <= AT_POINT and gaps[-1] <= gaps[0] + run.rtol:
+            if (
+                gaps.max() <= AT_POINT
+                and gaps[-1] <= gaps[0] + run.rtol
+                and fades_as_predicted(system, inputs, y, point)
+            ):
                 return Limit(point, np.zeros_like(y), end, y, True)
         if not points and (rest := _still_to_move(system, inputs, run.y[:, [0, 1, -1]], run.error(y))) is not None:
             is_infected = np.array([state in system.infected for state in system.states])
@@ -61,6 +65,23 @@ def limit_of(system: System, inputs: Inputs) -> Limit:
     if best is None or best.error.max() > SLOW * max(np.abs(best.y).max(), size):
         raise InputError("the solution is not seen to settle, so it may have no final state")
     return best
+
+
+def fades_as_predicted(system: System, inputs: Inputs, y: Array, point: Array) -> bool:
+    """Whether the infected states that vanish at a stable `point` are, at `y`, small enough to obey its linearisation.
+
+    No share of the population is small enough by itself: treatment may saturate at ten cases in ten million.
+    """
+    rows = [k for k, s in enumerate(system.states) if s in system.infected and point[k] <= 1e-12 * point.max()]
+    if (left := np.abs(y[rows]).max(initial=0.0)) < 1e-100:
+        return True
+    rates, healthy = right_hand_side(system, inputs), point.copy()
+    healthy[rows] = 0
+    nudges = 1e-9 * left * np.eye(len(y))[rows]
+    block = np.array([(rates(0.0, healthy + nudge) - rates(0.0, healthy))[rows] for nudge in nudges]).T / (1e-9 * left)
+    with contextlib.suppress(np.linalg.LinAlgError):
+        return bool(np.abs(np.linalg.solve(block, rates(0.0, y)[rows]) - y[rows]).max() <= left / 2)
+    return False
 
 
 def _stable_points(system: System, inputs: Inputs) -> list[Array]:

@@ -55,11 +55,27 @@ def peaks(system: System, inputs: Inputs, of: sp.Expr, start: float = 0.0, until
             raise InputError(f"{of} has no value at some time of the run")
         noise = 10 * _error(value, run, y[:, top])
         tops = _tops(values, noise)
-        if top in tops and (until or times[top] < end / QUIET):
+        if top in tops and (until or (times[top] < end / QUIET and not _is_building(system, run, end, top == 0))):
             highest = sorted(tops, key=lambda k: -values[k])[:MAX_PEAKS]
             found = [_located(system, inputs, value, run, times, k) for k in highest]
             return sorted(found, key=lambda peak: -peak.height)
+    if top in tops:
+        raise InputError(f"{of} may yet have a higher peak, since the solution has not settled by t = {end:g}")
     raise InputError(f"{of} has no peak: it has not fallen from its highest value by t = {end:g}")
+
+
+def _is_building(system: System, run: Precise, end: float, is_before_any_wave: bool) -> bool:
+    """Whether a later wave may be on its way: an infected state is climbing to new heights without slowing down.
+
+    Before the first wave any state that affects the rates counts, since the susceptible may still be accumulating.
+    """
+    used = set().union(*(rate.free_symbols for rate in system.moving_rates.values()))
+    rows = [
+        k for k, state in enumerate(system.states) if state in system.infected or (is_before_any_wave and state in used)
+    ]
+    early, middle, last = run.at(end * np.array([0.25, 0.5, 1])).T
+    highest = run.at(np.linspace(end / QUIET, end / 2, 100)).max(axis=1)
+    return bool(((last > highest + 10 * run.error(last)) & (last - middle > middle - early))[rows].any())
 
 
 def _error(value: Callable[[Array], Array], run: Precise, y: Array) -> float:

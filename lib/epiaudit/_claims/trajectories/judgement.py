@@ -76,4 +76,4 @@ def numbers(values: Iterable[float], digits: int = 6) -> str:
 
 def run_of(system: System, inputs: Inputs, statement: Trajectory) -> Run:
     assert statement.until is not None
-    return converged_run(system, inputs, statement.start, statement.until)
+    return converged_run(system, inputs, statement.start, statement.until, in_detail=True)

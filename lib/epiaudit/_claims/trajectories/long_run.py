@@ -8,6 +8,7 @@ import sympy as sp
 
 from epiaudit._analysis.equilibria.numeric import Equilibrium
 from epiaudit._analysis.equilibria.reachable import absent_states, reachable_equilibria
+from epiaudit._analysis.runs.limit import fades_as_predicted
 from epiaudit._analysis.simulation import Run, converged_run
 from epiaudit._claims.trajectories.declaring import behaviour_kind
 from epiaudit._claims.trajectories.judgement import NOISE, Judgement, Mark, Trajectory, run_of
@@ -87,7 +88,7 @@ def _limit(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
         return NO_EQUILIBRIUM
     run = converged_run(system, inputs, 0.0, _horizon(points, float(inputs.order or 1)))
     nearest = min(points, key=lambda point: final_distance(run, point, system.states))
-    if _share(run, nearest, system.states) > NEAR or not nearest.stable:
+    if not (nearest.stable and _is_caught(system, inputs, run, nearest)):
         return Judgement(None, f"the solution has not settled at a stable equilibrium by t = {run.t[-1]:g}")
     expected = {"dies_out": "disease_free", "persists": "endemic"}.get(behaviour, nearest.kind)
     whole = Judgement(
@@ -99,6 +100,16 @@ def _limit(system: System, inputs: Inputs, statement: Trajectory) -> Judgement:
     least = ROUNDING * max(nearest.state.values())
     ends = {state: end if (end := nearest.state[state.name]) > least else 0.0 for state in named}
     return _of_each(ends, behaviour, whole)
+
+
+def _is_caught(system: System, inputs: Inputs, run: Run, point: Equilibrium) -> bool:
+    """Each state is measured on a plot of its own, so that a large class cannot hide the motion of a small one."""
+    target = np.array([point.state[state] for state in run.states])
+    heights = np.maximum(np.abs(run.y).max(axis=1), target)
+    is_near = np.abs(run.y[:, -1] - target) <= NEAR * heights + ROUNDING * heights.max()
+    return bool((is_near | (target <= ROUNDING * target.max())).all()) and (
+        _share(run, point, system.states) <= NEAR and fades_as_predicted(system, inputs, run.y[:, -1], target)
+    )
 
 
 def _named_states(system: System, statement: Trajectory) -> list[sp.Symbol]:
