@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.conventions import split_super_sub
+from sympy.printing.latex import LatexPrinter, greek_letters_set, modifier_dict, translate
 from sympy.printing.precedence import PRECEDENCE
 
 LINE_WIDTH = 46  # roughly, in symbols
@@ -15,6 +16,7 @@ NAME_WIDTH = 3  # A piece as short as a name stays with the next.
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|.", re.DOTALL)
 _NESTING = dict.fromkeys(("{", r"\left", r"\begin"), 1) | dict.fromkeys(("}", r"\right", r"\end"), -1)
 _SIGNS = ("+", "-", "=", "<", ">", r"\leq", r"\geq")
+_ACCENTED = re.compile(rf"(.|{'|'.join(sorted(greek_letters_set))})(bar|hat|tilde|d?dot|prime)+", re.IGNORECASE)
 
 
 class _Capital(sp.Symbol):
@@ -31,7 +33,25 @@ def _capitals_last(factor: sp.Expr) -> sp.Expr:
     return _Capital(base.name) ** power if is_capital else factor
 
 
+def _word(word: str) -> str:
+    """A piece of a name. Nbar is N with a bar, but Iabs and local are words, where SymPy sees |I| and a script lo."""
+    is_modified = word.lower().endswith(tuple(modifier_dict)) and not _ACCENTED.fullmatch(word)
+    return word if is_modified and translate(word) != rf"\{word}" else str(translate(word))
+
+
 class _Printer(LatexPrinter):
+    def _deal_with_super_sub(self, string: str, style: str = "plain") -> str:
+        if "{" in string:
+            return string
+        name, above, below = split_super_sub(string)
+        scripts = (f"{sign}{{{' '.join(map(_word, words))}}}" for sign, words in (("^", above), ("_", below)) if words)
+        return _word(name) + "".join(scripts)
+
+    def parenthesize(self, item: sp.Basic, level: int, is_neg: bool = False, strict: bool = False) -> str:
+        written = str(super().parenthesize(item, level, is_neg, strict))
+        is_bare_base = item.is_Float and level >= PRECEDENCE["Pow"] and written.endswith("}")  # with a power of ten
+        return rf"\left({written}\right)" if is_bare_base else written
+
     def _print_Mul(self, expr: sp.Expr) -> str:
         if len(calls := [factor for factor in expr.args if isinstance(factor, AppliedUndef)]) == 1:
             rest = expr / calls[0]  # A named function comes after its whole coefficient.

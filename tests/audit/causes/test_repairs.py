@@ -37,6 +37,12 @@ def test_the_smallest_edit_is_named_and_marked(check, claim, repair, marked):
     assert r"\boxed{" in tex(finding._outcome.repaired[0][3])
 
 
+@pytest.mark.parametrize("shape", ["beta^0.5*({})", "({})/0.5", "0.25^beta*({})", "0.123456789*({})"])
+def test_a_repair_keeps_the_decimals_as_typed(check, shape):
+    true, printed, marked = map(shape.format, ("gamma + mu", "gamma - mu", "gamma [+ mu]"))
+    assert check("seir", f"quantity: expression, of: {true}, formula: {printed}").evidence[-1].endswith(f" {marked}.")
+
+
 def test_a_formula_that_needs_many_edits_has_no_repair(check):
     assert check("seir", R0 + "Lambda*gamma/(beta + 3*sigma)").repair is None
 

@@ -3,7 +3,6 @@
 import functools
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +22,7 @@ class Part(NamedTuple):
     op: str
     args: tuple["Part", ...] = ()
     atom: Any = None  # a name or a number; for a MARK, whether it takes in the sign before it
+    digits: str = ""  # of a number that is typed with decimals or a power of ten, such as 0.50 or 5e-3
 
 
 def leaf(atom: sp.Expr | int) -> Part:
@@ -33,7 +33,7 @@ def node(op: str, *args: Part) -> Part:
     return args[0] if op in (SUM, PRODUCT) and len(args) == 1 else Part(op, args)
 
 
-def from_tokens(tokens: Sequence[str], number: Callable[[Decimal], sp.Expr] = exact) -> Part:
+def from_tokens(tokens: Sequence[str]) -> Part:
     """The tokens must be those of a formula that the parser has accepted."""
     rest = ["", *reversed(tokens)]
 
@@ -68,7 +68,7 @@ def from_tokens(tokens: Sequence[str], number: Callable[[Decimal], sp.Expr] = ex
             return node(token[:-2], *bracketed())
         if token in ("(", "[", "{"):
             return bracketed()[0]
-        return leaf(number(read_decimal(token)) if NUMBER.fullmatch(token) else sp.Symbol(token))
+        return _number(token) if NUMBER.fullmatch(token) else leaf(sp.Symbol(token))
 
     def bracketed() -> list[Part]:
         items = [total()]
@@ -77,6 +77,12 @@ def from_tokens(tokens: Sequence[str], number: Callable[[Decimal], sp.Expr] = ex
         return items
 
     return total()
+
+
+def _number(token: str) -> Part:
+    mantissa, _, exponent = token.lower().partition("e")
+    digits = f"{read_decimal(mantissa):f}" + (f"e{int(exponent)}" if exponent else "")
+    return Part(ATOM, (), exact(read_decimal(token)), "" if digits.isdigit() else digits)
 
 
 def from_sympy(expr: sp.Expr) -> Part:

@@ -1,11 +1,9 @@
 """A formula or an inequality of a paper file, quoted as it is typed."""
 
-from decimal import Decimal
 from typing import Any
 
 import sympy as sp
 
-from epiaudit._files.formulas.numbers import exact
 from epiaudit._files.formulas.parser import sides_and_signs, tokens_of
 from epiaudit._files.formulas.parts import from_tokens
 from epiaudit._files.formulas.typeset import as_tex
@@ -39,10 +37,5 @@ class _Quotation(sp.AtomicExpr):
 
     def _latex(self, _: Any) -> str:
         pieces = sides_and_signs(self.text)
-        pieces[::2] = (as_tex(from_tokens(tokens_of(side, self.vocabulary), _number)) for side in pieces[::2])
+        pieces[::2] = (as_tex(from_tokens(tokens_of(side, self.vocabulary))) for side in pieces[::2])
         return " ".join(_SIGNS.get(piece, piece) for piece in pieces)
-
-
-def _number(typed: Decimal) -> sp.Expr:
-    """A decimal stays a decimal."""
-    return exact(typed) if str(typed).isdigit() else sp.Float(str(typed))

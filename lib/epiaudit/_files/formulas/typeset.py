@@ -1,12 +1,16 @@
 """A formula in its printed order, with any edit marked: in a box when typeset, and in square brackets as text."""
 
+import re
+from decimal import Context
 from typing import Any
 
 import sympy as sp
 
-from epiaudit._files.formulas.parts import ATOM, MARK, MINUS, OVER, POWER, PRODUCT, SUM, Part, node
+from epiaudit._files.formulas.parts import ATOM, MARK, MINUS, OVER, POWER, PRODUCT, SUM, Part, leaf, node
 from epiaudit._text.lines import plain
 from epiaudit._text.tex import tex
+
+_COMPOUND = (SUM, MINUS, PRODUCT, OVER, POWER)
 
 
 class Marked(sp.AtomicExpr):
@@ -40,8 +44,7 @@ def text(part: Part) -> str:
 
 def _written(part: Part, is_tex: bool) -> str:
     if part.op == ATOM:
-        number = sp.Float(part.atom) if part.atom.is_Rational and part.atom.q % 5 == 0 else part.atom
-        return tex(number, 15) if is_tex else plain(number)
+        return _atom(part, is_tex)
     if part.op == SUM:
         return " ".join(_terms(part, is_tex))
     if part.op in (PRODUCT, OVER):
@@ -49,8 +52,7 @@ def _written(part: Part, is_tex: bool) -> str:
     if part.op == MINUS:
         return f"-{_factor(part.args[0], is_tex)}"
     if part.op == POWER:
-        base, exponent = (_factor(arg, is_tex, (SUM, MINUS, PRODUCT, OVER, POWER)) for arg in part.args)
-        return f"{{{base}}}^{{{_written(part.args[1], True)}}}" if is_tex else f"{base}^{exponent}"
+        return _power(part.args[0], part.args[1], is_tex)
     inside = ", ".join(_written(arg, is_tex) for arg in part.args)
     if part.op == MARK:
         return rf"\boxed{{{inside}}}" if is_tex else f"[{inside}]"
@@ -58,6 +60,44 @@ def _written(part: Part, is_tex: bool) -> str:
         return f"{part.op}({inside})"
     name = r"\Gamma" if part.op == "Gamma" else rf"\mathrm{{{part.op}}}"
     return rf"\sqrt{{{inside}}}" if part.op == "sqrt" else rf"{name}\left({inside}\right)"
+
+
+def _atom(part: Part, is_tex: bool) -> str:
+    if digits := _digits(part):
+        return re.sub(r"e\+?(.+)", r" \\times 10^{\1}", digits) if is_tex else digits
+    if _binding(part, is_tex) == PRODUCT:
+        return _fraction((leaf(part.atom.p), node(OVER, leaf(part.atom.q))), is_tex)
+    if is_tex:
+        return tex(part.atom, 15)
+    return "exp(1)" if part.atom is sp.E else plain(part.atom)
+
+
+def _digits(part: Part) -> str:
+    """A number as a decimal, if it is typed as one, or is a fraction such as 3/50 that a decimal gives exactly."""
+    if part.digits or part.op != ATOM or not part.atom.is_Rational:
+        return part.digits
+    p, q = part.atom.p, part.atom.q
+    if q % 5 or 10 ** q.bit_length() % q:
+        return ""
+    return f"{Context(prec=p.bit_length() + q.bit_length()).divide(p, q):g}"
+
+
+def _binding(part: Part, is_tex: bool) -> str:
+    """The operation that decides on brackets. A fraction is a product, and a box is no bracket."""
+    if part.op == MARK and is_tex:
+        return _binding(part.args[0], True)
+    is_fraction = part.op == ATOM and part.atom.is_Rational and not part.atom.is_Integer and not _digits(part)
+    return PRODUCT if is_fraction else part.op
+
+
+def _power(base: Part, exponent: Part, is_tex: bool) -> str:
+    if base.atom is sp.E and not is_tex:
+        return f"e^({text(exponent)})"
+    written = _factor(base, is_tex, _COMPOUND)
+    # The exponent must not seem to belong to a power of ten, as it would in 5e-3^2, and in 2.10^3 for 2*10^3.
+    if re.fullmatch(r"(\\boxed\{)*[\d.]+ \\times 10\^\{-?\d+\}+" if is_tex else r"[\d.]+e[-+]?\d+|\d+\.10", written):
+        written = _in_brackets(written, is_tex)
+    return f"{{{written}}}^{{{as_tex(exponent)}}}" if is_tex else f"{written}^{_factor(exponent, False, _COMPOUND)}"
 
 
 def _terms(total: Part, is_tex: bool) -> list[str]:
@@ -73,8 +113,10 @@ def _terms(total: Part, is_tex: bool) -> list[str]:
 
 def _factor(part: Part, is_tex: bool, bracketed: tuple[str, ...] = (SUM, MINUS)) -> str:
     written = _written(part, is_tex)
-    if part.op not in bracketed and not (is_tex and part.op == MARK and part.args[0].op in bracketed):
-        return written
+    return _in_brackets(written, is_tex) if _binding(part, is_tex) in bracketed else written
+
+
+def _in_brackets(written: str, is_tex: bool) -> str:
     return rf"\left({written}\right)" if is_tex else f"({written})"
 
 
@@ -84,7 +126,7 @@ def _fraction(factors: tuple[Part, ...], is_tex: bool) -> str:
     above, below = [f for f in factors if f.op != OVER], [f.args[0] for f in factors if f.op == OVER]
     if not below:
         written = [_factor(factor, is_tex) for factor in above]
-        return "*".join(written) if not is_tex else "".join(map(_joined, range(len(written)), written))
+        return "*".join(written) if not is_tex else "".join(map(_joined, [None, *above], written))
     top, bottom = node(PRODUCT, *above) if above else None, node(PRODUCT, *below)
     if is_tex:
         return rf"\frac{{{_written(top, True) if top else 1}}}{{{_written(bottom, True)}}}"
@@ -95,9 +137,16 @@ def _has_bar(part: Part) -> bool:
     return part.op == PRODUCT and any(factor.op == OVER for factor in part.args)
 
 
-def _joined(place: int, factor: str) -> str:
-    """A number after another factor needs a dot, and a word needs a space."""
-    if place and factor.startswith(r"\mathrm"):
+def _joined(before: Part | None, factor: str) -> str:
+    """A word needs a space. A number needs a dot, as does a fraction that would otherwise make a mixed number."""
+    if before is None:
+        return factor
+    if factor.startswith(r"\mathrm"):
         return rf"\, {factor}"
-    is_number = factor.removeprefix(r"\boxed").lstrip("{")[:1].isdigit()
-    return factor if not place else rf" \cdot {factor}" if is_number else f" {factor}"
+    start = re.sub(r"^(\\boxed|\{)*", "", factor)
+    needs_dot = start[:1].isdigit() or (start.startswith(r"\frac") and _ends_in_number(before))
+    return rf" \cdot {factor}" if needs_dot else f" {factor}"
+
+
+def _ends_in_number(part: Part) -> bool:
+    return _ends_in_number(part.args[-1]) if part.op in (PRODUCT, MARK) else part.op == ATOM and part.atom.is_Number
