@@ -59,6 +59,38 @@ def test_decimals_in_any_formula_are_right_to_their_digits(verdicts):
     verdicts(MODEL, expected)
 
 
+@pytest.mark.parametrize(
+    ("true", "printed", "verdict"),
+    [
+        ("1000*beta/3", "333.33333333*beta", "confirmed"),
+        ("1000*beta/3", "333.33333335*beta", "refuted"),
+        ("2000*beta/3", "666.66666666666*beta", "confirmed"),
+        ("2000*beta/3", "666.66666666669*beta", "refuted"),
+        ("1000*beta/3", "333.33333333333333333*beta", "confirmed"),
+        ("1000*beta/3", "333.33333333333337*beta", "confirmed"),  # as floating point may give it
+        ("1000*beta/3", "233.33333333333333*beta", "refuted"),
+        ("beta/3 + mu/7", "0.33333333333333333*beta + 0.143*mu", "confirmed"),
+        ("beta/3 + mu/7", "0.33333333333333333*beta - 0.143*mu", "refuted"),
+        ("33301*beta", "33300*beta", "refuted"),
+        ("(10^6 + 1/3)*beta", "(10^6 + 0.3333)*beta", "confirmed"),
+        ("(10^6 + 1/3)*beta", "(10^6 + 0.3335)*beta", "refuted"),
+    ],
+)
+def test_a_long_number_in_a_formula_is_held_to_its_digits(check, true, printed, verdict):
+    assert check(MODEL, f"quantity: expression, of: {true}, formula: {printed}").verdict == verdict
+
+
+def test_a_long_wrong_value_is_refuted_although_an_input_is_rounded(check):
+    assert check(MODEL, "quantity: R0, scenario: life, value: 4.1130897366503412").verdict == "refuted"
+
+
+@pytest.mark.parametrize("power", ["exp", "e^"])
+def test_a_power_of_e_is_read_as_exp_is(verdicts, power):
+    rates = {"beta/3": "confirmed", "0.333*beta": "undetermined", "0.433*beta": "refuted"}
+    claim = f"quantity: expression, of: exp(-beta/3), formula: {power}"
+    verdicts(MODEL, {f"{claim}(-{rate})": verdict for rate, verdict in rates.items()})
+
+
 def test_a_short_decimal_does_not_hide_a_dropped_term(check):
     assert check(MODEL, "quantity: expression, of: 0.1 + 0.09*beta/beta, formula: 0.1").verdict == "undetermined"
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+NOISE = 1e-14  # the relative error of floating point, below which printed digits are not compared
+
 
 @dataclass(frozen=True)
 class Printed:
@@ -26,7 +28,7 @@ class Printed:
 
 
 def _agrees(printed: float, unit: float, computed: float) -> bool:
-    noise = 1e-14 * abs(printed)
+    noise = NOISE * abs(printed)
     if not math.isfinite(computed):
         return False
     excess = abs(computed) if printed == 0 else (computed - printed) * math.copysign(1, printed)

@@ -13,17 +13,20 @@ from epiaudit._algebra.compiled import Array
 from epiaudit._algebra.evaluation import Values, evaluate, is_finite, rational
 from epiaudit._algebra.formulas import Field
 from epiaudit._errors import TooLarge
-from epiaudit._model.printed import Printed
+from epiaudit._model.printed import NOISE, Printed
 
 Literals = Mapping[sp.Symbol, Printed]
 ROUNDS = 8
-TOLERANCE = 1e-10
+TOLERANCES = NOISE / 5, 1e-10  # the least and the most that a fit may leave of a coefficient, relative to its terms
+SLACK = 1e-7  # Between those, it may leave this share of what the range of any one literal is worth.
 LARGEST_MOVE = 0.1  # A 0.1 that has to mean 0.19 may well be a sum with a term left out.
 
 
 def _range(literal: Printed) -> tuple[float, float]:
     value, unit = literal.value.real, literal.unit
-    return value - 0.500001 * unit, value + 0.999999 * unit
+    noise = NOISE * value
+    half = 0.500001 * unit + noise
+    return value - half, value + max(half, 0.999999 * unit - noise)
 
 
 def as_printed(literals: Literals) -> Values:
@@ -49,7 +52,8 @@ def unrounded(gap: sp.Expr, literals: Literals) -> Values | None:
         terms = numbers * np.prod(x**powers, axis=1)
         scale = sums @ np.abs(terms)
         residual, slopes = sums @ terms / scale, sums @ (terms[:, None] * powers) / scale[:, None]
-        if np.abs(residual).max() < TOLERANCE:
+        finest = (np.abs(slopes).max(axis=0) * (high - low) / x).min()
+        if np.abs(residual).max() < np.clip(SLACK * finest, *TOLERANCES):
             rank = np.linalg.matrix_rank(slopes, tol=1e-8)
             is_determined = rank == len(symbols) or rank == len(symbols) - 1 >= 2  # One common factor may be free.
             is_close = (np.abs(x / start - 1) <= LARGEST_MOVE).all()

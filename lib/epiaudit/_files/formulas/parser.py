@@ -179,7 +179,8 @@ class _Parser:
         base = self.atom()
         if self.next == "^":
             self.remaining.pop()
-            exponent = _bounded(sp.Mul(*self.exactly(self.signed)))
+            factors = self.signed() if base is sp.E else self.exactly(self.signed)  # e^x is read as exp(x) is.
+            exponent = _bounded(sp.Mul(*factors))
             base = checked(base**exponent)
         self.depth -= 1
         return base
