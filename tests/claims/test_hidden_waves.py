@@ -84,3 +84,13 @@ def test_the_second_opinion_follows_a_deep_trough(verdicts):
         scenarios: {s: {initial: {I: 1}}}
         """
     verdicts(model, {"quantity: state, scenario: s, time: 160, value: {I: 1.50}": "refuted"})
+
+
+def test_an_infection_with_relapse_is_seen_to_die_out(verdicts):
+    model = """
+        model:
+          equations: {S: 10 - 0.001*S*I - 0.1*S, I: 0.001*S*I - 0.6*I + 0.1*R, R: 0.5*I - 0.2*R}
+          infected: [I]
+        scenarios: {s: {initial: {S: 90, I: 3, R: 0}}}
+        """
+    verdicts(model, {"trajectory: dies_out, scenario: s": "confirmed"})

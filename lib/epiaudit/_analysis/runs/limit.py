@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epiaudit._algebra.compiled import Array
+from epiaudit._algebra.graphs import reachable
 from epiaudit._analysis.equilibria.reachable import rate_parameters, reachable_equilibria
 from epiaudit._analysis.runs.precise import precise_run, slopes, time_scale
 from epiaudit._analysis.simulation import after_last_switch, right_hand_side, start_of
@@ -72,15 +73,20 @@ def fades_as_predicted(system: System, inputs: Inputs, y: Array, point: Array) -
 
     No share of the population is small enough by itself: treatment may saturate at ten cases in ten million.
     """
-    rows = [k for k, s in enumerate(system.states) if s in system.infected and point[k] <= 1e-12 * point.max()]
-    if (left := np.abs(y[rows]).max(initial=0.0)) < 1e-100:
+    gone = np.flatnonzero(point <= 1e-12 * point.max())
+    is_infected = np.array([system.states[k] in system.infected for k in gone], dtype=bool)
+    if (left := np.abs(y[gone[is_infected]]).max(initial=0.0)) < 1e-100:
         return True
     rates, healthy = right_hand_side(system, inputs), point.copy()
-    healthy[rows] = 0
-    nudges = 1e-9 * left * np.eye(len(y))[rows]
-    block = np.array([(rates(0.0, healthy + nudge) - rates(0.0, healthy))[rows] for nudge in nudges]).T / (1e-9 * left)
+    healthy[gone] = 0
+    nudges = 1e-9 * left * np.eye(len(y))[gone]
+    block = np.array([(rates(0.0, healthy + nudge) - rates(0.0, healthy))[gone] for nudge in nudges]).T / (1e-9 * left)
+    # A state that feeds the infection, as the recovered do by relapse, counts with it.
+    kept = sorted({k for start in np.flatnonzero(is_infected).tolist() for k in reachable(block.tolist(), start)})
+    rows = gone[kept]
     with contextlib.suppress(np.linalg.LinAlgError):
-        return bool(np.abs(np.linalg.solve(block, rates(0.0, y)[rows]) - y[rows]).max() <= left / 2)
+        predicted = np.linalg.solve(block[np.ix_(kept, kept)], rates(0.0, y)[rows])
+        return bool(np.abs(predicted - y[rows]).max() <= np.abs(y[rows]).max() / 2)
     return False
 
 
