@@ -38,6 +38,15 @@ def test_a_short_and_a_long_polynomial_have_flints_greatest_common_divisor():
         assert gcd(short, long) == gcd(long, short) == short.gcd(long)
 
 
+def test_a_polynomial_that_is_linear_in_one_variable_has_flints_factors():
+    draw, filler = random.Random(0), (Y + 2 * Z + 1) ** 4
+    assert len(filler) > SHORT
+    for _ in range(100):
+        scale = flint.fmpq(draw.choice([-6, -1, 1, 4]), draw.choice([1, 3, 10]))
+        poly = scale * draw.choice(PIECES) * (X * filler + draw.choice(PIECES) / 7)
+        assert factorise(poly) == poly.factor()
+
+
 def test_remembered_factors_belong_to_their_own_ring():
     wider = flint.fmpq_mpoly_ctx.get(("x", 4), "lex")
     for ring in (RING, wider):
