@@ -110,8 +110,9 @@ def _read(source: Source) -> tuple[Statement, str]:
     """A page writes the polynomial out, to show which coefficient is which."""
     theorem, text = _KIND.read(source)
     named = f"a monic polynomial of degree {len(source.variables)}"
-    terms = [f"{a}*lambda^{len(source.variables) - k}" for k, a in enumerate(source.variables, 1)]
-    typed = " + ".join([f"lambda^{len(terms)}", *terms]).replace("lambda^1", "lambda").replace("*lambda^0", "")
+    lead, *powers = ("lambda" if k == 1 else f"lambda^{k}" for k in range(len(source.variables), 0, -1))
+    *upper, constant = source.variables
+    typed = " + ".join([lead, *(f"{a}*{power}" for a, power in zip(upper, powers, strict=True)), str(constant)])
     polynomial = quoted(typed, Vocabulary({_UNKNOWN.name, *map(str, source.variables)}))
     *start, end = flat((text,))
     before, _, after = str(end).partition(named)
